@@ -13,6 +13,10 @@
 
   <modules>
     <module>cache-core</module>
+    <module>cache-metrics</module>
+    <module>cache-demo</module>
+    <module>cache-benchmarks</module>
+    <module>cache-tests</module>
   </modules>
 
   <properties>
@@ -296,7 +300,7 @@
                 <id>default-testCompile</id>
                 <configuration>
                   <compilerArgs combine.children="append">
-                    <arg>-Xplugin:ErrorProne ${errorprone.options} -XepCompilingTestOnlyCode -Xep:NullAway:OFF</arg>
+                    <arg>-Xplugin:ErrorProne ${errorprone.options} -XepCompilingTestOnlyCode -Xep:DoNotCallSuggester:OFF -Xep:NullAway:OFF</arg>
                   </compilerArgs>
                 </configuration>
               </execution>
