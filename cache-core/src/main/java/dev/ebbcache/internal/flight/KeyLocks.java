@@ -1,0 +1,37 @@
+package dev.ebbcache.internal.flight;
+
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentMap;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One lock for each key, which exists only while it is held. No other key ever needs it, so the
+ * user's code may run under it. It is not reentrant.
+ */
+public final class KeyLocks {
+  private final ConcurrentMap<Object, Flight> held = new ConcurrentHashMap<>();
+
+  /**
+   * Runs the action while holding the key's lock.
+   *
+   * @param key compared with {@code equals}; its {@code toString} names it in a cycle
+   * @throws IllegalStateException if waiting for the lock would never end
+   */
+  public <T extends @Nullable Object> T withLock(Object key, Supplier<T> action) {
+    Flight mine = new Flight(key);
+    try {
+      // Inside the try: putIfAbsent can run out of memory while resizing, after it has inserted.
+      for (Flight other = held.putIfAbsent(key, mine);
+          other != null;
+          other = held.putIfAbsent(key, mine)) {
+        other.await();
+        held.remove(key, other);
+      }
+      return action.get();
+    } finally {
+      mine.finish();
+      held.remove(key, mine);
+    }
+  }
+}

@@ -1,0 +1,72 @@
+package dev.ebbcache.internal.flight;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.StringJoiner;
+import java.util.concurrent.ConcurrentHashMap;
+
+/**
+ * Which thread waits for which {@link Flight}. There is one graph for all components, because a
+ * cycle can run through several; it holds a thread only while that thread waits.
+ *
+ * <p>Only a new wait can close a cycle. Each waiter adds its edge before it follows the others, so
+ * of two threads that close one at the same moment at least one sees it.
+ */
+final class WaitGraph {
+  private static final Map<Thread, Flight> AWAITED = new ConcurrentHashMap<>();
+
+  private WaitGraph() {}
+
+  /** Records that the caller waits for the flight. {@link #leave} must follow even if it throws. */
+  static void enter(Flight flight) {
+    Thread self = Thread.currentThread();
+    AWAITED.put(self, flight);
+    List<Link> chain = new ArrayList<>();
+    for (Flight next = flight; next != null; ) {
+      Thread owner = next.owner();
+      if (owner == null || passesThrough(chain, owner)) {
+        return; // A cycle that the caller is not part of is broken by one of its members.
+      }
+      chain.add(new Link(next, owner));
+      if (owner == self) {
+        failIfStillLinked(chain);
+        return;
+      }
+      next = AWAITED.get(owner);
+    }
+  }
+
+  static void leave() {
+    AWAITED.remove(Thread.currentThread());
+  }
+
+  private static boolean passesThrough(List<Link> chain, Thread thread) {
+    return chain.stream().anyMatch(link -> link.owner() == thread);
+  }
+
+  /**
+   * The chain was not read at one instant: an owner may have finished its flight and only then
+   * begun to wait for the next. If each still owns its flight, each was waiting inside it.
+   */
+  private static void failIfStillLinked(List<Link> chain) {
+    for (int i = chain.size() - 1; i >= 0; i--) {
+      if (chain.get(i).flight().owner() != chain.get(i).owner()) {
+        return;
+      }
+    }
+    StringJoiner keys = new StringJoiner(" -> ");
+    for (Link link : chain) {
+      keys.add(String.valueOf(link.flight().key()));
+      link.flight().nested().forEach(inner -> keys.add(String.valueOf(inner.key())));
+    }
+    keys.add(String.valueOf(chain.get(0).flight().key()));
+    throw new IllegalStateException(
+        "Cycle between keys: "
+            + keys
+            + ". A loader or compute function must not need its own key, directly or through"
+            + " other keys.");
+  }
+
+  private record Link(Flight flight, Thread owner) {}
+}
