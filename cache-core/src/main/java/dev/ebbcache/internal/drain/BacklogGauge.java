@@ -1,0 +1,112 @@
+package dev.ebbcache.internal.drain;
+
+import java.lang.ref.ReferenceQueue;
+import java.lang.ref.WeakReference;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Estimates how many references are cleared but not yet unlinked.
+ *
+ * <p>A reference queue has no length, and under load most of the backlog is not even in it, but on
+ * the JVM's pending list. So one referent in {@value #SAMPLING} gets a second reference, a probe,
+ * which the collector clears with the first and which travels the same way. A probe that is cleared
+ * but has not arrived stands for {@value #SAMPLING} references. Only the latest {@value #PROBES}
+ * probes are kept: the blind spot is a mass death of entries older than the last four million.
+ */
+final class BacklogGauge {
+  static final int SAMPLING = 1024;
+  private static final int PROBES = 4096;
+
+  /** Shorter than the pause of any collection that leaves a backlog worth knowing of. */
+  private static final long SCAN_INTERVAL_NANOS = 4_000_000;
+
+  /** One waiting reference is tolerated for each this many bytes of heap, within these bounds. */
+  private static final long HEAP_BYTES_PER_REFERENCE = 4096;
+
+  private static final long LEAST_LIMIT = 8 * 1024;
+  private static final long GREATEST_LIMIT = 256 * 1024;
+
+  private final ReferenceQueue<Object> queue;
+  private final long limit;
+  private final AtomicReferenceArray<@Nullable Probe> probes = new AtomicReferenceArray<>(PROBES);
+  private final AtomicInteger cursor = new AtomicInteger();
+  private final AtomicInteger overdue = new AtomicInteger();
+  private final AtomicLong scannedAt = new AtomicLong(System.nanoTime() - SCAN_INTERVAL_NANOS);
+  private volatile long overdueSince;
+
+  BacklogGauge(ReferenceQueue<Object> queue, long heapBytes) {
+    this.queue = queue;
+    this.limit =
+        Math.max(LEAST_LIMIT, Math.min(GREATEST_LIMIT, heapBytes / HEAP_BYTES_PER_REFERENCE));
+  }
+
+  void sample(Object referent) {
+    refresh();
+    try {
+      int slot = cursor.getAndIncrement() & (PROBES - 1);
+      probes.set(slot, new Probe(referent, slot));
+    } catch (OutOfMemoryError e) {
+      // The caller's write has happened and must not seem to fail. The estimate can spare a sample.
+    }
+  }
+
+  /** Looks for cleared probes, unless somebody just did. */
+  void refresh() {
+    long now = System.nanoTime();
+    long last = scannedAt.get();
+    if (now - last < SCAN_INTERVAL_NANOS || !scannedAt.compareAndSet(last, now)) {
+      return;
+    }
+    for (int slot = 0; slot < PROBES; slot++) {
+      Probe probe = probes.get(slot);
+      if (probe != null && probe.refersTo(null)) {
+        probe.markOverdue(now);
+      }
+    }
+  }
+
+  long estimate() {
+    return (long) overdue.get() * SAMPLING;
+  }
+
+  boolean isBehind() {
+    return estimate() > limit;
+  }
+
+  long lagNanos(long now) {
+    return overdue.get() == 0 ? 0 : Math.max(0, now - overdueSince);
+  }
+
+  private final class Probe extends WeakReference<Object> implements Reclaimable {
+    private final int slot;
+    private boolean counted;
+    private boolean arrived;
+
+    Probe(Object referent, int slot) {
+      super(referent, queue);
+      this.slot = slot;
+    }
+
+    synchronized void markOverdue(long now) {
+      if (!counted && !arrived) {
+        counted = true;
+        if (overdue.get() == 0) {
+          overdueSince = now;
+        }
+        overdue.incrementAndGet();
+      }
+    }
+
+    @Override
+    public synchronized void unlink() {
+      if (counted && !arrived) {
+        overdue.decrementAndGet();
+      }
+      arrived = true;
+      probes.compareAndSet(slot, this, null);
+    }
+  }
+}

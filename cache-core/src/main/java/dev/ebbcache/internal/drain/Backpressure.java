@@ -1,0 +1,89 @@
+package dev.ebbcache.internal.drain;
+
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/** Makes writers pay for a backlog, by helping or by waiting, each time within a bound. */
+final class Backpressure {
+  /** One write in this many pays for a reference backlog, which spares the occasional writer. */
+  static final int WRITES_PER_PAYMENT = 16;
+
+  /** Four references for each write, so that the backlog shrinks. */
+  private static final int HELP_BATCH = 4 * WRITES_PER_PAYMENT;
+
+  private static final long REFERENCE_WAIT_NANOS = 1_000_000;
+  private static final long TASK_WAIT_NANOS = 10_000_000;
+
+  /** Up to this version a reference queue has a lock on which a virtual thread may park. */
+  private static final int LAST_JDK_WITH_PARKING_POLL = 23;
+
+  private static final @Nullable MethodHandle IS_VIRTUAL = findIsVirtual();
+
+  private final QueueReader reader;
+  private final BacklogGauge gauge;
+  private final DrainerThreads threads;
+  private final AtomicLong throttledWrites = new AtomicLong();
+
+  Backpressure(QueueReader reader, BacklogGauge gauge, DrainerThreads threads) {
+    this.reader = reader;
+    this.gauge = gauge;
+    this.threads = threads;
+  }
+
+  /** Helps the reader. With nothing to help with, the JVM's own enqueuing is behind: waits. */
+  void payForReferences() {
+    throttledWrites.incrementAndGet();
+    if (!help() && !threads.ownsCurrentThread()) {
+      Pause.until(() -> !gauge.isBehind(), System.nanoTime() + REFERENCE_WAIT_NANOS);
+    }
+  }
+
+  /** Paces the caller to the workers. It may hold locks that the tasks need, so it runs none. */
+  void payForTasks(WorkerPool pool, TaskQueue queue) {
+    if (threads.ownsCurrentThread()) {
+      return; // it would wait for itself
+    }
+    throttledWrites.incrementAndGet();
+    long ticket = pool.nextTicket(queue);
+    Pause.until(
+        () -> !queue.isCongested() || pool.hasServed(queue, ticket),
+        System.nanoTime() + TASK_WAIT_NANOS);
+  }
+
+  boolean help() {
+    return !onVirtualThread() && reader.help(HELP_BATCH);
+  }
+
+  /**
+   * Writers are all that is left after close, so virtual threads help too where they safely can.
+   */
+  void standInForReader() {
+    if (!onVirtualThread() || Runtime.version().feature() > LAST_JDK_WITH_PARKING_POLL) {
+      reader.help(HELP_BATCH);
+    }
+  }
+
+  long throttledWriteCount() {
+    return throttledWrites.get();
+  }
+
+  private static boolean onVirtualThread() {
+    try {
+      return IS_VIRTUAL != null && (boolean) IS_VIRTUAL.invokeExact(Thread.currentThread());
+    } catch (Throwable e) {
+      return true; // linking ran out of memory or stack; not helping is the safe side
+    }
+  }
+
+  private static @Nullable MethodHandle findIsVirtual() {
+    try {
+      return MethodHandles.publicLookup()
+          .findVirtual(Thread.class, "isVirtual", MethodType.methodType(boolean.class));
+    } catch (ReflectiveOperationException e) {
+      return null;
+    }
+  }
+}

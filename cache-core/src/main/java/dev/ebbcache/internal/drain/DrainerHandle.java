@@ -1,0 +1,86 @@
+package dev.ebbcache.internal.drain;
+
+import dev.ebbcache.drain.ComponentObserver;
+import dev.ebbcache.drain.Drainer;
+import dev.ebbcache.drain.DrainerStats;
+import dev.ebbcache.internal.option.Options;
+import java.time.Duration;
+import java.util.Optional;
+
+/**
+ * The drainer as the application holds it. An engine lives once, so the shared drainer swaps in a
+ * new one when it is stopped. The old reference queue is then reachable only from the old
+ * components, and what lands in it cannot pin an undeployed application.
+ */
+public final class DrainerHandle implements Drainer {
+  private static final DrainerHandle SHARED =
+      new DrainerHandle(
+          new DrainerSettings(
+              "shared",
+              DrainerSettings.WORKERS,
+              DrainerSettings.SPARE_WORKERS,
+              DrainerSettings.SLOW_TASK_NANOS,
+              null),
+          true);
+
+  private final DrainerSettings settings;
+  private final boolean restarts;
+  private final ComponentRegistry components = new ComponentRegistry();
+  private volatile Engine engine;
+
+  private DrainerHandle(DrainerSettings settings, boolean restarts) {
+    this.settings = settings;
+    this.restarts = restarts;
+    this.engine = new Engine(settings, components);
+  }
+
+  public static Drainer shared() {
+    return SHARED;
+  }
+
+  public static Drainer own(DrainerSettings settings) {
+    return new DrainerHandle(settings, false);
+  }
+
+  Engine engine() {
+    return engine;
+  }
+
+  @Override
+  public Optional<String> name() {
+    return Optional.ofNullable(settings.name());
+  }
+
+  @Override
+  public boolean flush(Duration timeout) {
+    return engine.flush(Options.nonNegativeNanos("timeout", timeout));
+  }
+
+  @Override
+  public Subscription observe(ComponentObserver observer) {
+    return components.observe(Options.notNull("observer", observer));
+  }
+
+  @Override
+  public DrainerStats stats() {
+    return engine.stats();
+  }
+
+  @Override
+  public void close() {
+    retireEngine().close();
+  }
+
+  private synchronized Engine retireEngine() {
+    Engine retired = engine;
+    if (restarts) {
+      engine = new Engine(settings, components);
+    }
+    return retired;
+  }
+
+  @Override
+  public String toString() {
+    return engine.failures.label();
+  }
+}

@@ -1,0 +1,18 @@
+package dev.ebbcache.internal.drain;
+
+import dev.ebbcache.drain.DrainerStats;
+import java.time.Duration;
+
+/** The one implementation of {@link DrainerStats}. */
+public record DrainerSnapshot(
+    long estimatedBacklog,
+    long pendingTaskCount,
+    Duration lag,
+    int threadCount,
+    long completedTaskCount,
+    long failedTaskCount,
+    int stuckTaskCount,
+    long slowTaskCount,
+    long throttledWriteCount,
+    boolean saturated)
+    implements DrainerStats {}

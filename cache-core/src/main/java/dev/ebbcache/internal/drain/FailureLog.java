@@ -1,0 +1,66 @@
+package dev.ebbcache.internal.drain;
+
+import dev.ebbcache.internal.log.LogText;
+import dev.ebbcache.internal.log.LogThrottle;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Counts and logs one component's background failures. Each component has its own rate limit, so
+ * that a flood from one does not hide the first failure of another.
+ */
+final class FailureLog {
+  static final Logger LOG = LoggerFactory.getLogger("dev.ebbcache.drain.Drainer");
+
+  private final String kind;
+  private final @Nullable String name;
+  private final @Nullable FailureLog total;
+  private @Nullable LogThrottle throttle;
+  private volatile long count;
+
+  FailureLog(String kind, @Nullable String name, @Nullable FailureLog total) {
+    this.kind = kind;
+    this.name = name;
+    this.total = total;
+  }
+
+  boolean isNamed() {
+    return name != null;
+  }
+
+  String label() {
+    return name == null ? "unnamed " + kind : kind + " " + LogText.quote(name);
+  }
+
+  long count() {
+    return count;
+  }
+
+  /** Never throws. */
+  void report(String what, Throwable failure) {
+    increment();
+    if (total != null) {
+      total.increment();
+    }
+    try {
+      long dropped = throttle().acquire();
+      if (dropped >= 0) {
+        LOG.warn("{} failed in {}{}", what, label(), LogThrottle.suffix(dropped), failure);
+      }
+    } catch (Throwable unloggable) {
+      // Out of memory, or a broken appender. The failure is counted and the thread must live on.
+    }
+  }
+
+  private synchronized void increment() {
+    count++;
+  }
+
+  private synchronized LogThrottle throttle() {
+    if (throttle == null) {
+      throttle = new LogThrottle();
+    }
+    return throttle;
+  }
+}

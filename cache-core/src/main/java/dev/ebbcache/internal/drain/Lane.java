@@ -1,0 +1,220 @@
+package dev.ebbcache.internal.drain;
+
+import dev.ebbcache.Component;
+import dev.ebbcache.drain.Drainer;
+import dev.ebbcache.internal.option.Options;
+import java.lang.ref.ReferenceQueue;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Future;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One component's connection to a drainer. It holds no reference to the component, and the drainer
+ * holds the lane only while it has tasks, timers or watches.
+ */
+public final class Lane implements Executor {
+  private final Engine engine;
+  private final WorkerPool pool;
+  private final TaskQueue tasks;
+  private volatile @Nullable Lane housekeeping;
+
+  private Lane(Engine engine, WorkerPool pool, FailureLog failures) {
+    this.engine = engine;
+    this.pool = pool;
+    this.tasks = new TaskQueue(failures);
+  }
+
+  /**
+   * Connects a component of a {@code kind} such as "cache". Starts no thread.
+   *
+   * @throws IllegalStateException if the drainer is closed
+   */
+  public static Lane open(Drainer drainer, String kind, @Nullable String name) {
+    Engine engine = ((DrainerHandle) drainer).engine();
+    Lane lane = new Lane(engine, engine.workers, new FailureLog(kind, name, engine.failures));
+    lane.checkOpen();
+    return lane;
+  }
+
+  /** The queue for the component's references, each of which must be {@link Reclaimable}. */
+  public ReferenceQueue<Object> queue() {
+    return engine.reader.queue;
+  }
+
+  /**
+   * To be called outside all locks, in place of {@link #afterWrite}, after a write that made a
+   * reference to {@code referent}. The caller may have to help or wait a little.
+   */
+  public void referenceCreated(Object referent) {
+    int dice = ThreadLocalRandom.current().nextInt();
+    if ((dice & (BacklogGauge.SAMPLING - 1)) == 0) {
+      engine.gauge.sample(referent);
+    }
+    if ((dice & (Backpressure.WRITES_PER_PAYMENT - 1)) == 0 && engine.gauge.isBehind()) {
+      try {
+        engine.backpressure.payForReferences();
+      } catch (OutOfMemoryError e) {
+        Pause.forMemory(); // the write has happened and must not seem to fail
+      }
+    }
+    afterWrite();
+  }
+
+  /**
+   * To be called outside all locks after a write. Paces the caller if this lane, or its
+   * housekeeping lane, is congested. Once the drainer has stopped, does its work for these two
+   * lanes.
+   */
+  public void afterWrite() {
+    engine.ensureStarted();
+    Lane second = housekeeping;
+    if (engine.isStopped()
+        || tasks.isCongested()
+        || (second != null && second.tasks.isCongested())) {
+      try {
+        catchUp(second);
+      } catch (OutOfMemoryError e) {
+        Pause.forMemory(); // the write has happened and must not seem to fail
+      }
+    }
+  }
+
+  private void catchUp(@Nullable Lane second) {
+    if (engine.isStopped()) {
+      engine.backpressure.standInForReader();
+      if (second != null) {
+        second.pool.runOnCaller(second.tasks);
+      }
+      pool.runOnCaller(tasks);
+    } else {
+      Lane congested = second == null || tasks.isCongested() ? this : second;
+      engine.backpressure.payForTasks(congested.pool, congested.tasks);
+    }
+  }
+
+  /**
+   * Queues a task. It does not wait, throw or need memory, and may be called under a lock. A lane's
+   * tasks start in order but may overlap, also on a housekeeping lane when one stalls. What they
+   * throw is logged and counted.
+   */
+  public void submit(Task task) {
+    if (pool.submit(tasks, task)) {
+      engine.watchdog.onTask();
+    } else {
+      engine.ensureStarted();
+      engine.watchdog.wake();
+    }
+  }
+
+  @Override
+  public void execute(Runnable action) {
+    submit(
+        new LinkedTask() {
+          @Override
+          public void run() {
+            action.run();
+          }
+        });
+  }
+
+  /**
+   * Returns this component's second lane, for Ebb's own maintenance. Its thread runs no listener or
+   * cleanup action, so none can hold it up.
+   */
+  public synchronized Lane housekeeping() {
+    if (pool == engine.housekeepers) {
+      return this;
+    }
+    Lane lane = housekeeping;
+    if (lane == null) {
+      lane = new Lane(engine, engine.housekeepers, tasks.failures);
+      housekeeping = lane;
+    }
+    return lane;
+  }
+
+  /**
+   * Runs the action on this lane after the delay, and holds it strongly until then. The future is
+   * done as soon as the action starts. Closing the drainer cancels it.
+   */
+  public Future<?> schedule(Runnable action, long delayNanos) {
+    long delay = Math.max(0, Math.min(delayNanos, Options.MAXIMUM_NANOS));
+    Future<?> timer = engine.timers.add(this, action, delay);
+    engine.ensureStarted();
+    engine.watchdog.wake();
+    return timer;
+  }
+
+  /** Unlinks a few cleared references on the calling thread, unless it is virtual. */
+  public void help() {
+    engine.backpressure.help();
+  }
+
+  public boolean isClosed() {
+    return engine.isClosed();
+  }
+
+  /** Throws {@link IllegalStateException} if the drainer is closed. */
+  public void checkOpen() {
+    if (isClosed()) {
+      throw new IllegalStateException(
+          "The " + label() + " cannot use the " + engine.failures.label() + ", which was closed");
+    }
+  }
+
+  /** Keeps the object reachable from the drainer until {@link #release}. Calls are not counted. */
+  public void retain(Object object) {
+    engine.lifetimes.retain(object);
+  }
+
+  public void release(Object object) {
+    engine.lifetimes.release(object);
+  }
+
+  /**
+   * Runs {@code onEnd} once: on this lane when the referent has been collected, or on the calling
+   * thread when the drainer closes or the result is run. {@code onEnd} must not reach the referent.
+   */
+  public Runnable watch(Object referent, Runnable onEnd) {
+    engine.ensureStarted();
+    return engine.lifetimes.watch(this, referent, onEnd);
+  }
+
+  /**
+   * Shows this lane's component, which must be fully built, to the drainer's observers if it has a
+   * name. Run the result when the component is closed.
+   */
+  public Runnable publish(Component component) {
+    return tasks.failures.isNamed()
+        ? engine.components.publish(this, component, /* once= */ false)
+        : ComponentRegistry.NOTHING;
+  }
+
+  /** Shows something that several components use, if it has a name and is not shown already. */
+  public void publishShared(Component component) {
+    if (component.name().isPresent()) {
+      FailureLog failures = new FailureLog("component", component.name().get(), engine.failures);
+      engine.components.publish(new Lane(engine, engine.workers, failures), component, true);
+    }
+  }
+
+  /** Counts a failure and logs "{@code what} failed in ...", rate-limited. Never throws. */
+  public void reportFailure(String what, Throwable failure) {
+    tasks.failures.report(what, failure);
+  }
+
+  /** Failures of this lane and its housekeeping lane. */
+  public long failedTaskCount() {
+    return tasks.failures.count();
+  }
+
+  public long pendingTaskCount() {
+    return tasks.size();
+  }
+
+  /** The component's kind and escaped name, for messages. */
+  public String label() {
+    return tasks.failures.label();
+  }
+}

@@ -1,0 +1,141 @@
+package dev.ebbcache.internal.drain;
+
+import java.lang.ref.Reference;
+import java.lang.ref.ReferenceQueue;
+import java.lang.ref.WeakReference;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/** Takes cleared references off the queue and unlinks them, on its own thread or a helper's. */
+final class QueueReader implements Runnable {
+  /**
+   * The JVM enqueues one reference at a time. Blocking as soon as the queue is empty would make it
+   * wake this thread for nearly each one; a nap lets a batch gather.
+   */
+  private static final long NAP_NANOS = 200_000;
+
+  private static final long NOT_BUSY = Long.MIN_VALUE;
+
+  final ReferenceQueue<Object> queue = new ReferenceQueue<>();
+  private final FailureLog failures;
+  private final AtomicLong passesAsked = new AtomicLong();
+  private final AtomicInteger helpers = new AtomicInteger();
+  private volatile long passesDone;
+  private volatile long busySince = NOT_BUSY;
+  private volatile boolean stopped;
+  private volatile @Nullable Thread thread;
+
+  QueueReader(FailureLog failures) {
+    this.failures = failures;
+  }
+
+  @Override
+  public void run() {
+    thread = Thread.currentThread();
+    while (!stopped) {
+      try {
+        readOnce();
+      } catch (InterruptedException e) {
+        // Only stop() ends this thread.
+      } catch (Throwable e) {
+        failures.report("Reading the reference queue", e);
+        Pause.forMemory();
+      }
+    }
+  }
+
+  private void readOnce() throws InterruptedException {
+    long asked = passesAsked.get();
+    busySince = System.nanoTime();
+    boolean any = false;
+    while (!stopped && unlinkNext()) {
+      any = true;
+    }
+    busySince = NOT_BUSY;
+    passesDone = asked;
+    if (any) {
+      LockSupport.parkNanos(NAP_NANOS);
+    } else if (!stopped) {
+      unlink(queue.remove());
+    }
+  }
+
+  /** Unlinks up to {@code limit} references on the calling thread. Returns whether it found any. */
+  boolean help(int limit) {
+    helpers.incrementAndGet();
+    try {
+      int done = 0;
+      while (done < limit && unlinkNext()) {
+        done++;
+      }
+      return done > 0;
+    } finally {
+      helpers.decrementAndGet();
+    }
+  }
+
+  private boolean unlinkNext() {
+    Reference<?> reference = queue.poll();
+    if (reference == null) {
+      return false;
+    }
+    unlink(reference);
+    return true;
+  }
+
+  private void unlink(Reference<?> reference) {
+    if (!(reference instanceof Reclaimable reclaimable)) {
+      return; // a signal
+    }
+    for (int attempt = 1; ; attempt++) {
+      try {
+        reclaimable.unlink();
+        return;
+      } catch (Throwable e) {
+        if (!(e instanceof OutOfMemoryError) || attempt == Pause.MEMORY_ATTEMPTS) {
+          failures.report("Unlinking a cleared reference", e);
+          return;
+        }
+        Pause.forMemory();
+      }
+    }
+  }
+
+  /**
+   * Returns a test for whether everything enqueued so far is unlinked. The queue is last-in
+   * first-out, so a marker would overtake it: the reader must find the queue empty instead.
+   */
+  BooleanSupplier barrier() {
+    long pass = passesAsked.incrementAndGet();
+    return () -> {
+      if (passesDone >= pass) {
+        return helpers.get() == 0;
+      }
+      wake(); // on every poll, because a helper may take the signal before the reader sees it
+      return false;
+    };
+  }
+
+  private void wake() {
+    new WeakReference<>(null, queue).enqueue();
+  }
+
+  /** How long the reader has been working without finding the queue empty. */
+  long busyNanos(long now) {
+    long since = busySince;
+    return since == NOT_BUSY ? 0 : Math.max(0, now - since);
+  }
+
+  void stop() {
+    stopped = true;
+    // Not a signal through the queue, which a helper could take. A reader that has not set its
+    // thread yet will see the flag.
+    Thread reader = thread;
+    if (reader != null) {
+      reader.interrupt();
+    }
+  }
+}

@@ -1,0 +1,105 @@
+package dev.ebbcache.internal.drain;
+
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import org.jspecify.annotations.Nullable;
+
+/** Tasks that wait for their time. The watchdog's thread hands them to their lanes. */
+final class Timers {
+  private final long origin = System.nanoTime();
+  private final TreeSet<Timer> timers = new TreeSet<>();
+  private long serial;
+  private boolean stopped;
+
+  synchronized Future<?> add(Lane lane, Runnable action, long delayNanos) {
+    Timer timer = new Timer(lane, action, elapsed() + delayNanos, serial++);
+    if (stopped) {
+      timer.cancel(false);
+    } else {
+      timers.add(timer);
+    }
+    return timer;
+  }
+
+  /** Submits the timers that are due. Returns the time to the next one, or Long.MAX_VALUE. */
+  synchronized long submitDue() {
+    while (!timers.isEmpty()) {
+      Timer first = timers.first();
+      long left = first.dueAt - elapsed();
+      if (left > 0) {
+        return left;
+      }
+      timers.remove(first);
+      first.lane.submit(first);
+    }
+    return Long.MAX_VALUE;
+  }
+
+  synchronized void stop() {
+    stopped = true;
+    while (!timers.isEmpty()) {
+      timers.first().cancel(false);
+    }
+  }
+
+  private synchronized void remove(Timer timer) {
+    timers.remove(timer);
+  }
+
+  private long elapsed() {
+    return System.nanoTime() - origin;
+  }
+
+  private final class Timer extends CompletableFuture<Boolean> implements Task, Comparable<Timer> {
+    private final Lane lane;
+    private final Runnable action;
+    private final long dueAt;
+    private final long order;
+    private @Nullable Task next;
+
+    Timer(Lane lane, Runnable action, long dueAt, long order) {
+      this.lane = lane;
+      this.action = action;
+      this.dueAt = dueAt;
+      this.order = order;
+    }
+
+    @Override
+    public void run() {
+      // Done before the action runs, so that the action sees no timer pending and sets the next.
+      if (complete(true)) {
+        action.run();
+      }
+    }
+
+    /** Completes normally: a CancellationException's stack trace would pin the caller's classes. */
+    @Override
+    public boolean cancel(boolean mayInterruptIfRunning) {
+      remove(this);
+      return complete(false);
+    }
+
+    @Override
+    public boolean isCancelled() {
+      return !getNow(true);
+    }
+
+    @Override
+    public int compareTo(Timer other) {
+      return dueAt == other.dueAt
+          ? Long.compare(order, other.order)
+          : Long.compare(dueAt, other.dueAt);
+    }
+
+    @Override
+    public @Nullable Task next() {
+      return next;
+    }
+
+    @Override
+    public void setNext(@Nullable Task next) {
+      this.next = next;
+    }
+  }
+}

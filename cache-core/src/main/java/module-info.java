@@ -1,0 +1,13 @@
+import org.jspecify.annotations.NullMarked;
+
+/** Weak maps, soft caches and resource cleanup, drained in the background. */
+@NullMarked
+module dev.ebbcache {
+  requires com.github.benmanes.caffeine;
+  requires org.slf4j;
+  requires static transitive org.jspecify;
+  requires static jdk.management;
+
+  exports dev.ebbcache;
+  exports dev.ebbcache.drain;
+}
