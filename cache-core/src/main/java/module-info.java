@@ -10,4 +10,5 @@ module dev.ebbcache {
 
   exports dev.ebbcache;
   exports dev.ebbcache.drain;
+  exports dev.ebbcache.map;
 }

@@ -1,0 +1,394 @@
+package dev.ebbcache.map;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.ebbcache.Component;
+import java.lang.ref.Reference;
+import java.util.Collection;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.StringJoiner;
+import java.util.concurrent.ConcurrentMap;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The operations of a concurrent map, for either kind of {@link Node}.
+ *
+ * <p>Every write is one loop: find the node with no lock, read its state, and try to move it from
+ * exactly that state to the next. A lost race starts again. A function is run only after its key's
+ * state has become a {@link Reservation}, so it runs once and under no lock.
+ */
+abstract class AbstractWeakMap<K, V> implements ConcurrentMap<K, V>, Component {
+  /** Which keys a write applies to. */
+  private enum When {
+    ALWAYS,
+    ABSENT,
+    PRESENT
+  }
+
+  final WeakTable table;
+  private final @Nullable String name;
+
+  AbstractWeakMap(WeakTable table, @Nullable String name) {
+    this.table = table;
+    this.name = name;
+  }
+
+  abstract Node newNode(int hash, K key, Object state);
+
+  /** Returns the value to show for a node that was found under {@code key}, or null. */
+  abstract @Nullable V valueOf(Node node, Object key);
+
+  /** Runs after a value was stored, outside all locks. */
+  abstract void afterStore(Node node, K key, V value, boolean newKey);
+
+  @Override
+  public Optional<String> name() {
+    return Optional.ofNullable(name);
+  }
+
+  /**
+   * Returns this map's counts, which are always kept. Takes no lock.
+   *
+   * @return an immutable snapshot
+   */
+  public WeakMapStats stats() {
+    return table.stats();
+  }
+
+  /**
+   * Returns the number of entries, including dead ones that await the drainer.
+   *
+   * @return the number of entries, never negative and at most {@link Integer#MAX_VALUE}
+   */
+  @Override
+  public int size() {
+    return (int) Math.min(table.size(), Integer.MAX_VALUE);
+  }
+
+  @Override
+  public boolean isEmpty() {
+    return table.size() == 0;
+  }
+
+  @Override
+  public boolean containsKey(Object key) {
+    return get(key) != null;
+  }
+
+  @Override
+  public boolean containsValue(Object value) {
+    requireNonNull(value, "value");
+    for (V candidate : values()) {
+      if (same(value, candidate)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  @Override
+  public @Nullable V put(K key, V value) {
+    return store(key, value, When.ALWAYS, null);
+  }
+
+  @Override
+  public @Nullable V putIfAbsent(K key, V value) {
+    return store(key, value, When.ABSENT, null);
+  }
+
+  @Override
+  public void putAll(Map<? extends K, ? extends V> entries) {
+    entries.forEach(this::put);
+  }
+
+  @Override
+  public @Nullable V replace(K key, V value) {
+    return store(key, value, When.PRESENT, null);
+  }
+
+  @Override
+  public boolean replace(K key, V oldValue, V newValue) {
+    return store(key, newValue, When.PRESENT, requireNonNull(oldValue, "oldValue")) != null;
+  }
+
+  @Override
+  public void replaceAll(BiFunction<? super K, ? super V, ? extends V> function) {
+    requireNonNull(function, "function");
+    for (K key : keySet()) {
+      computeIfPresent(key, (k, value) -> requireNonNull(function.apply(k, value), "value"));
+    }
+  }
+
+  @Override
+  public @Nullable V remove(Object key) {
+    return delete(key, null);
+  }
+
+  @Override
+  public boolean remove(Object key, Object value) {
+    return delete(key, requireNonNull(value, "value")) != null;
+  }
+
+  @Override
+  public void clear() {
+    // Keys that are being computed go last, so that waiting for one keeps no other in the map.
+    NodeCursor nodes = table.cursor();
+    for (Node node = nodes.next(); node != null; node = nodes.next()) {
+      Object key = node.key();
+      Object state = node.state();
+      if (key == null || state == null) {
+        table.collect(node);
+      } else if (!(state instanceof Reservation)) {
+        removeSeen(node, key, state);
+      }
+    }
+    keySet().removeIf(key -> true);
+  }
+
+  @Override
+  public @Nullable V computeIfAbsent(K key, Function<? super K, ? extends @Nullable V> function) {
+    requireNonNull(function, "function");
+    V value = get(key);
+    return value != null ? value : remap(key, When.ABSENT, null, (k, absent) -> function.apply(k));
+  }
+
+  @Override
+  public @Nullable V computeIfPresent(
+      K key, BiFunction<? super K, ? super V, ? extends @Nullable V> function) {
+    return remap(key, When.PRESENT, null, requireNonNull(function, "function"));
+  }
+
+  @Override
+  public @Nullable V compute(
+      K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
+    return remap(key, When.ALWAYS, null, requireNonNull(function, "function"));
+  }
+
+  @Override
+  public @Nullable V merge(
+      K key, V value, BiFunction<? super V, ? super V, ? extends @Nullable V> function) {
+    requireNonNull(value, "value");
+    requireNonNull(function, "function");
+    return remap(key, When.ALWAYS, value, (k, old) -> function.apply(old, value));
+  }
+
+  @Override
+  public Set<K> keySet() {
+    return new MapView.Keys<>(this);
+  }
+
+  @Override
+  public Collection<V> values() {
+    return new MapView.Values<>(this);
+  }
+
+  @Override
+  public Set<Entry<K, V>> entrySet() {
+    return new MapView.Entries<>(this);
+  }
+
+  @Override
+  public boolean equals(@Nullable Object object) {
+    return object == this
+        || (object instanceof Map<?, ?> other && entrySet().equals(other.entrySet()));
+  }
+
+  @Override
+  public int hashCode() {
+    return entrySet().hashCode();
+  }
+
+  @Override
+  public String toString() {
+    StringJoiner text = new StringJoiner(", ", "{", "}");
+    entrySet().forEach(entry -> text.add(entry.toString()));
+    return text.toString();
+  }
+
+  /** Removes a node that a walk came across. Works even if its key's hash code has changed. */
+  final boolean removeSeen(Node node, Object key, Object value) {
+    if (!table.remove(node, value, key, value)) {
+      return false;
+    }
+    table.lane().afterWrite();
+    return true;
+  }
+
+  @SuppressWarnings("unchecked")
+  final @Nullable V visibleValue(Node node) {
+    return (V) Reservation.visible(node.state());
+  }
+
+  /** Returns the value that was there, or null if there was none or it was not the expected. */
+  private @Nullable V store(K key, V value, When when, @Nullable V expected) {
+    requireNonNull(value, "value");
+    int hash = table.hash(key);
+    while (true) {
+      Node node = table.find(key, hash);
+      if (node == null) {
+        if (when == When.PRESENT || add(hash, key, value)) {
+          return null;
+        }
+        continue;
+      }
+      V old = when == When.ABSENT ? presentValue(node) : settledValue(node);
+      if (old == null) {
+        continue;
+      }
+      if (when == When.ABSENT) {
+        return old;
+      }
+      if (expected != null && !same(expected, old)) {
+        return null;
+      }
+      Node successor = node.successor(value);
+      if (node.swap(old, successor, value)) {
+        stored(successor, key, value, old);
+        return old;
+      }
+    }
+  }
+
+  private @Nullable V delete(Object key, @Nullable Object expected) {
+    int hash = table.hash(key);
+    for (Node node = table.find(key, hash); node != null; node = table.find(key, hash)) {
+      V old = settledValue(node);
+      if (old != null) {
+        if (expected != null && !same(expected, old)) {
+          return null;
+        }
+        if (removeSeen(node, key, old)) {
+          return old;
+        }
+      }
+    }
+    return null;
+  }
+
+  /** Stores what the function returns, or {@code initial} if that is given and the key absent. */
+  private @Nullable V remap(
+      K key,
+      When when,
+      @Nullable V initial,
+      BiFunction<? super K, ? super V, ? extends @Nullable V> function) {
+    int hash = table.hash(key);
+    while (true) {
+      Node node = table.find(key, hash);
+      if (node != null) {
+        V old = when == When.ABSENT ? presentValue(node) : settledValue(node);
+        if (old != null && when == When.ABSENT) {
+          return old;
+        }
+        Object storedKey = node.key();
+        if (old != null && storedKey != null) {
+          Reservation reservation = new Reservation(table, storedKey, node, old);
+          Node reserved = node.successor(reservation);
+          if (node.swap(old, reserved, reservation)) {
+            return apply(function, key, old, reserved, reservation);
+          }
+        }
+      } else if (when == When.PRESENT) {
+        return null;
+      } else if (initial != null) {
+        if (add(hash, key, initial)) {
+          return initial;
+        }
+      } else {
+        Reservation reservation = new Reservation(table, key);
+        Node reserved = newNode(hash, key, reservation);
+        if (table.add(reserved, key)) {
+          return apply(function, key, null, reserved, reservation);
+        }
+      }
+    }
+  }
+
+  /** Runs the function on a reserved key, and ends the reservation whatever happens. */
+  private @Nullable V apply(
+      BiFunction<? super K, ? super V, ? extends @Nullable V> function,
+      K key,
+      @Nullable V old,
+      Node reserved,
+      Reservation reservation) {
+    Node successor = reserved;
+    V value;
+    boolean committed = false;
+    try {
+      value = function.apply(key, old);
+      if (value != null) {
+        successor = reserved.successor(value);
+        if (old == null) {
+          table.countAdded(reserved);
+        }
+        committed = reserved.swap(reservation, successor, value);
+      } else if (old != null) {
+        committed = table.remove(reserved, reservation, key, old);
+      }
+    } finally {
+      if (committed) {
+        reservation.finish();
+      } else {
+        reservation.abandoned = true;
+        reservation.rollBack(reserved);
+      }
+      // The reservation is what keeps the stored key alive until the entry has its value.
+      Reference.reachabilityFence(reservation);
+    }
+    if (value != null) {
+      stored(successor, key, value, old);
+    } else if (old != null) {
+      table.lane().afterWrite();
+    }
+    return value;
+  }
+
+  private boolean add(int hash, K key, V value) {
+    Node node = newNode(hash, key, value);
+    if (!table.add(node, key)) {
+      return false;
+    }
+    stored(node, key, value, null);
+    return true;
+  }
+
+  private void stored(Node node, K key, V value, @Nullable V old) {
+    try {
+      if (old != null && old != value) {
+        table.replaced(node, key, old);
+      }
+      afterStore(node, key, value, old == null);
+    } finally {
+      // Had the referent died before its node was in the table, the drainer would have missed it.
+      Reference.reachabilityFence(key);
+      Reference.reachabilityFence(value);
+    }
+  }
+
+  /** Like {@link #settledValue}, but does not wait for a key that has a value to show. */
+  private @Nullable V presentValue(Node node) {
+    V value = visibleValue(node);
+    return value != null ? value : settledValue(node);
+  }
+
+  /** Returns the node's value; or gets the node out of the way and returns null, to look again. */
+  @SuppressWarnings("unchecked")
+  private @Nullable V settledValue(Node node) {
+    Object state = node.state();
+    if (state instanceof Reservation reservation) {
+      reservation.awaitRelease(node);
+      return null;
+    }
+    if (state == null) {
+      table.collect(node);
+    }
+    return (V) state;
+  }
+
+  private static boolean same(Object expected, Object value) {
+    return expected == value || expected.equals(value);
+  }
+}

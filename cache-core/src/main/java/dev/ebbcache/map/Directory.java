@@ -1,0 +1,40 @@
+package dev.ebbcache.map;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The current slot array of each segment of a table. It is kept apart from the segments, so that
+ * readers never touch the cache lines on which writers lock and count.
+ */
+final class Directory {
+  /** Sixteen segments spread the writers, and still leave an empty map under 500 bytes. */
+  static final int SEGMENT_BITS = 4;
+
+  static final int SEGMENTS = 1 << SEGMENT_BITS;
+
+  private static final VarHandle ELEMENT = MethodHandles.arrayElementVarHandle(Slot[][].class);
+
+  private Directory() {}
+
+  static @Nullable Slot[][] create() {
+    @Nullable Slot[][] directory = new Slot[SEGMENTS][];
+    Arrays.fill(directory, Slots.EMPTY);
+    return directory;
+  }
+
+  static int segmentOf(int hash) {
+    return hash & (SEGMENTS - 1);
+  }
+
+  /** Pairs with {@link #set}: whoever sees a resized array also sees all that was copied to it. */
+  static @Nullable Slot[] get(@Nullable Slot[][] directory, int segment) {
+    return (Slot[]) ELEMENT.getAcquire(directory, segment);
+  }
+
+  static void set(@Nullable Slot[][] directory, int segment, @Nullable Slot[] slots) {
+    ELEMENT.setRelease(directory, segment, slots);
+  }
+}

@@ -1,0 +1,59 @@
+package dev.ebbcache.map;
+
+import java.util.concurrent.atomic.AtomicReferenceFieldUpdater;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An entry with a weak key. It stays the same object for life, and is overwritten with no lock. Its
+ * fields fill 40 bytes exactly: one more would cost every entry 8.
+ */
+final class KeyNode extends Node {
+  // Not a VarHandle, whose first call allocates: undoing a reservation must work in a full heap.
+  private static final AtomicReferenceFieldUpdater<KeyNode, @Nullable Object> STATE =
+      AtomicReferenceFieldUpdater.newUpdater(KeyNode.class, Object.class, "state");
+
+  private volatile @Nullable Object state;
+
+  KeyNode(WeakTable table, int hash, Object key, Object state) {
+    super(table, hash, key);
+    STATE.lazySet(this, state);
+  }
+
+  @Override
+  @Nullable Object key() {
+    return get();
+  }
+
+  @Override
+  @Nullable Object state() {
+    return state;
+  }
+
+  @Override
+  boolean matches(Object key, boolean identity) {
+    // Unlike get, refersTo does not keep a dying key alive through a concurrent collection.
+    if (refersTo(key)) {
+      return true;
+    }
+    if (identity) {
+      return false;
+    }
+    Object stored = get();
+    return stored != null && key.equals(stored);
+  }
+
+  @Override
+  Node successor(Object state) {
+    return this;
+  }
+
+  @Override
+  boolean swap(Object expected, Node successor, Object state) {
+    return STATE.compareAndSet(this, expected, state);
+  }
+
+  @Override
+  boolean retire(@Nullable Object expected) {
+    return STATE.compareAndSet(this, expected, null);
+  }
+}

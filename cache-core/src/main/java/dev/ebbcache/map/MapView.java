@@ -1,0 +1,178 @@
+package dev.ebbcache.map;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.AbstractCollection;
+import java.util.Collection;
+import java.util.Iterator;
+import java.util.Map;
+import java.util.Set;
+import java.util.Spliterator;
+import java.util.Spliterators;
+import java.util.function.BiFunction;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** A live view of a map's keys, values or entries. None trusts {@code size()} to be exact. */
+abstract class MapView<K, V, E> extends AbstractCollection<E> {
+  final AbstractWeakMap<K, V> map;
+  private final BiFunction<K, V, E> element;
+
+  private MapView(AbstractWeakMap<K, V> map, BiFunction<K, V, E> element) {
+    this.map = map;
+    this.element = element;
+  }
+
+  @Override
+  public final int size() {
+    return map.size();
+  }
+
+  @Override
+  public final boolean isEmpty() {
+    return map.isEmpty();
+  }
+
+  @Override
+  public final void clear() {
+    map.clear();
+  }
+
+  @Override
+  public final MapIterator<K, V, E> iterator() {
+    return new MapIterator<>(map, element);
+  }
+
+  @Override
+  public final Spliterator<E> spliterator() {
+    return Spliterators.spliteratorUnknownSize(
+        iterator(), Spliterator.CONCURRENT | Spliterator.NONNULL);
+  }
+
+  @Override
+  public final boolean removeIf(Predicate<? super E> filter) {
+    requireNonNull(filter, "filter");
+    boolean changed = false;
+    for (MapIterator<K, V, E> elements = iterator(); elements.hasNext(); ) {
+      if (filter.test(elements.next())) {
+        changed |= removeTested(elements);
+      }
+    }
+    return changed;
+  }
+
+  /** Spares a value that was written after the filter saw the old one. */
+  boolean removeTested(MapIterator<K, V, E> elements) {
+    return elements.removeIfUnchanged();
+  }
+
+  static final class Values<K, V> extends MapView<K, V, V> {
+    Values(AbstractWeakMap<K, V> map) {
+      super(map, (key, value) -> value);
+    }
+
+    @Override
+    public boolean contains(Object value) {
+      return map.containsValue(value);
+    }
+  }
+
+  private abstract static class SetView<K, V, E> extends MapView<K, V, E> implements Set<E> {
+    SetView(AbstractWeakMap<K, V> map, BiFunction<K, V, E> element) {
+      super(map, element);
+    }
+
+    abstract int hashCodeOf(E element);
+
+    /** Always asks this map, as the other collection may compare keys in another way. */
+    @Override
+    public final boolean removeAll(Collection<?> elements) {
+      boolean changed = false;
+      for (Object element : elements) {
+        changed |= element != null && remove(element);
+      }
+      return changed;
+    }
+
+    @Override
+    public final boolean equals(@Nullable Object object) {
+      if (object == this) {
+        return true;
+      }
+      if (!(object instanceof Set<?> other)) {
+        return false;
+      }
+      Iterator<E> ours = iterator();
+      for (Object element : other) {
+        if (element == null || !ours.hasNext() || !contains(element)) {
+          return false;
+        }
+        ours.next();
+      }
+      return !ours.hasNext();
+    }
+
+    @Override
+    public final int hashCode() {
+      int sum = 0;
+      for (E element : this) {
+        sum += hashCodeOf(element);
+      }
+      return sum;
+    }
+  }
+
+  static final class Keys<K, V> extends SetView<K, V, K> {
+    Keys(AbstractWeakMap<K, V> map) {
+      super(map, (key, value) -> key);
+    }
+
+    @Override
+    public boolean contains(Object key) {
+      return map.containsKey(key);
+    }
+
+    @Override
+    public boolean remove(Object key) {
+      return map.remove(key) != null;
+    }
+
+    @Override
+    boolean removeTested(MapIterator<K, V, K> keys) {
+      return keys.removeWhateverTheValue();
+    }
+
+    @Override
+    int hashCodeOf(K key) {
+      return map.table.hashCodeOf(key);
+    }
+  }
+
+  static final class Entries<K, V> extends SetView<K, V, Map.Entry<K, V>> {
+    Entries(AbstractWeakMap<K, V> map) {
+      super(map, (key, value) -> new WriteThroughEntry<>(map, key, value));
+    }
+
+    @Override
+    public boolean contains(Object object) {
+      if (!(object instanceof Map.Entry<?, ?> entry) || entry.getKey() == null) {
+        return false;
+      }
+      V value = map.get(entry.getKey());
+      return value != null && value.equals(entry.getValue());
+    }
+
+    @Override
+    public boolean remove(Object object) {
+      return object instanceof Map.Entry<?, ?> entry
+          && entry.getKey() != null
+          && entry.getValue() != null
+          && map.remove(entry.getKey(), entry.getValue());
+    }
+
+    @Override
+    int hashCodeOf(Map.Entry<K, V> entry) {
+      return entry.hashCode();
+    }
+  }
+}

@@ -1,0 +1,75 @@
+package dev.ebbcache.map;
+
+import dev.ebbcache.internal.flight.Flight;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The state of an entry while a function computes its next value. It is a lock on that key alone:
+ * writers wait for it, and readers see the value from before. It holds the key and that value
+ * strongly, so the entry cannot be collected under the function.
+ */
+final class Reservation extends Flight {
+  /** The value from before, or null if the key was absent. */
+  final @Nullable Object previous;
+
+  private final @Nullable Node previousNode;
+
+  /**
+   * Set by the owner, before {@link #rollBack}, with no call: a thread whose stack has overflowed
+   * may be unable to make one, and then the next writer rolls back instead.
+   */
+  volatile boolean abandoned;
+
+  /** Reserves an absent key. */
+  Reservation(WeakTable table, Object key) {
+    this(table, key, null, null);
+  }
+
+  Reservation(WeakTable table, Object key, @Nullable Node previousNode, @Nullable Object previous) {
+    super(table.comparesByIdentity() ? new IdentityName(key) : key);
+    this.previousNode = previousNode;
+    this.previous = previous;
+  }
+
+  /** Returns the value that a reader sees in a node's state. */
+  static @Nullable Object visible(@Nullable Object state) {
+    return state instanceof Reservation reservation ? reservation.previous : state;
+  }
+
+  /** Returns once {@code node} has left this state. */
+  void awaitRelease(Node node) {
+    if (!abandoned) {
+      await();
+    }
+    if (abandoned) {
+      rollBack(node);
+    }
+  }
+
+  /** Puts back what was there before, and wakes the waiters. Idempotent; allocates nothing. */
+  void rollBack(Node node) {
+    try {
+      if (previousNode == null || previous == null) {
+        node.home.table().withdraw(node, this);
+      } else {
+        node.swap(this, previousNode, previous);
+      }
+    } finally {
+      finish();
+    }
+  }
+
+  /** Names a key in the report of a cycle. The default toString would call its hashCode. */
+  private static final class IdentityName {
+    private final Object key;
+
+    IdentityName(Object key) {
+      this.key = key;
+    }
+
+    @Override
+    public String toString() {
+      return key.getClass().getName() + "@" + Integer.toHexString(System.identityHashCode(key));
+    }
+  }
+}

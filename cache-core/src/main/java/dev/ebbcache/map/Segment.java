@@ -1,0 +1,182 @@
+package dev.ebbcache.map;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.ebbcache.RemovalCause;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The lock and the books of one part of a table, and every change to that part's structure.
+ *
+ * <p>Nothing here calls a key or a value, so the monitor is only held briefly and the drainer may
+ * wait for it. Each method allocates before it changes anything.
+ */
+final class Segment {
+  private static final int MINIMUM_CAPACITY = 8;
+
+  private final @Nullable Slot[][] directory;
+  private final int index;
+
+  private int occupied;
+  private int tombstones;
+
+  // Written under the lock. An entry is counted before it shows, so no total is ever too low.
+  private volatile long added;
+  private volatile long removed;
+  private volatile long collected;
+
+  Segment(@Nullable Slot[][] directory, int index) {
+    this.directory = directory;
+    this.index = index;
+  }
+
+  long addedCount() {
+    return added;
+  }
+
+  long removedCount() {
+    return removed;
+  }
+
+  long collectedCount() {
+    return collected;
+  }
+
+  /** Adds a node, unless its hash is taken. A reservation is not {@code counted} until filled. */
+  synchronized boolean add(Node node, boolean counted) {
+    @Nullable Slot[] slots = slots();
+    if (Slots.find(slots, node.hash) != null) {
+      return false;
+    }
+    // At most five eighths full: runs stay short, and slots cost 6.4 to 12.8 bytes an entry.
+    if (occupied + tombstones >= slots.length / 8 * 5) {
+      slots = resize(slots, occupied + 1);
+    }
+    int vacancy = Slots.vacancy(slots, node.hash);
+    if (counted) {
+      countAdded();
+    }
+    boolean reused = slots[vacancy] != null;
+    Slots.set(slots, vacancy, node);
+    occupied++;
+    if (reused) {
+      tombstones--;
+    }
+    return true;
+  }
+
+  /** Adds a node to a bucket, unless the bucket has changed in a way that matters. */
+  synchronized boolean add(Node node, boolean counted, Bucket bucket, Bucket.Insertion insertion) {
+    if (Slots.indexOf(slots(), bucket) < 0 || !bucket.isCurrent(insertion)) {
+      return false;
+    }
+    if (counted) {
+      countAdded();
+    }
+    bucket.insert(insertion, node);
+    return true;
+  }
+
+  synchronized boolean contains(Node node) {
+    return node.home instanceof Bucket.Link || Slots.indexOf(slots(), node) >= 0;
+  }
+
+  synchronized void countAdded() {
+    added++;
+  }
+
+  /** Puts a node in a bucket of its own, if it still has a slot to itself. */
+  synchronized void makeBucket(WeakTable table, Node node) {
+    @Nullable Slot[] slots = slots();
+    int at = Slots.indexOf(slots, node);
+    if (at >= 0) {
+      Slots.set(slots, at, new Bucket(table, node));
+    }
+  }
+
+  /** Puts {@code successor} in the place of {@code node}, if that is still in the table. */
+  synchronized boolean replace(Node node, Node successor) {
+    if (node.home instanceof Bucket.Link link) {
+      link.hold(successor);
+      node.home = link.table();
+      return true;
+    }
+    @Nullable Slot[] slots = slots();
+    int at = Slots.indexOf(slots, node);
+    if (at >= 0) {
+      Slots.set(slots, at, successor);
+    }
+    return at >= 0;
+  }
+
+  /**
+   * Removes a node if it is still in the table and in the expected state. The cause is null for a
+   * reservation that was never filled.
+   */
+  synchronized boolean remove(Node node, @Nullable Object expected, @Nullable RemovalCause cause) {
+    @Nullable Slot[] slots = slots();
+    if (node.home instanceof Bucket.Link link) {
+      if (!node.retire(expected)) {
+        return false;
+      }
+      removeFromBucket(slots, link);
+    } else {
+      int at = Slots.indexOf(slots, node);
+      if (at < 0 || !node.retire(expected)) {
+        return false;
+      }
+      vacate(slots, at);
+    }
+    if (cause == RemovalCause.COLLECTED) {
+      collected++;
+    } else if (cause != null) {
+      removed++;
+    }
+    return true;
+  }
+
+  private void removeFromBucket(@Nullable Slot[] slots, Bucket.Link link) {
+    Bucket bucket = (Bucket) requireNonNull(Slots.find(slots, link.node().hash));
+    bucket.remove(link);
+    if (bucket.size() > 1) {
+      return;
+    }
+    // The bucket is left as it is, for readers inside it.
+    int at = Slots.indexOf(slots, bucket);
+    Bucket.Link last = bucket.first();
+    if (last == null) {
+      vacate(slots, at);
+    } else {
+      last.node().home = last.table();
+      Slots.set(slots, at, last.node());
+    }
+  }
+
+  private void vacate(@Nullable Slot[] slots, int at) {
+    tombstones += Slots.vacate(slots, at);
+    occupied--;
+    if (slots.length > MINIMUM_CAPACITY && occupied < slots.length / 16) {
+      try {
+        resize(slots, occupied);
+      } catch (OutOfMemoryError e) {
+        // The removal stands, and the next one tries to shrink again.
+      }
+    }
+  }
+
+  /** Moves to an array that is at most half full. The old one is never written again. */
+  private @Nullable Slot[] resize(@Nullable Slot[] slots, int occupants) {
+    int capacity = MINIMUM_CAPACITY;
+    while (capacity / 2 < occupants) {
+      capacity *= 2;
+    }
+    @Nullable Slot[] resized = Slots.rehash(slots, capacity);
+    Directory.set(directory, index, resized);
+    tombstones = 0;
+    return resized;
+  }
+
+  private @Nullable Slot[] slots() {
+    return directory[index];
+  }
+}

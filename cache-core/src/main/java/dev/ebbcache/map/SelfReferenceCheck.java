@@ -1,0 +1,65 @@
+package dev.ebbcache.map;
+
+import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.log.LogText;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Warns of values that keep their own weak key alive. It never calls a key or a value. */
+final class SelfReferenceCheck {
+  private static final Logger logger = LoggerFactory.getLogger(WeakKeyMap.class);
+
+  /** So many distinct paths make the point; after them a map stops searching. */
+  private static final int MAXIMUM_PATHS = 16;
+
+  private final Lane lane;
+  private final AtomicBoolean warnedOfKeyAsValue = new AtomicBoolean();
+
+  /** Null unless the search is on. */
+  private final @Nullable Set<String> reportedPaths;
+
+  SelfReferenceCheck(Lane lane, boolean search) {
+    this.lane = lane;
+    this.reportedPaths = search ? ConcurrentHashMap.newKeySet() : null;
+  }
+
+  void inspect(Node node, Object value) {
+    try {
+      if (node.refersTo(value)) {
+        warnOfKeyAsValue(value);
+      } else if (reportedPaths != null && reportedPaths.size() < MAXIMUM_PATHS) {
+        search(node, value, reportedPaths);
+      }
+    } catch (OutOfMemoryError e) {
+      // The value is stored, and the write must not seem to fail for want of a warning.
+    }
+  }
+
+  private void warnOfKeyAsValue(Object value) {
+    if (!warnedOfKeyAsValue.get() && warnedOfKeyAsValue.compareAndSet(false, true)) {
+      logger.warn(
+          "A value in the {} is its own key (of class {}), so the entry will never be collected."
+              + " Use WeakInterner to keep canonical instances, or buildSet() for a weak set."
+              + " This is logged once for each map.",
+          lane.label(),
+          LogText.quote(value.getClass().getName()));
+    }
+  }
+
+  private void search(Node node, Object value, Set<String> reported) {
+    Object key = node.key();
+    String path = key == null ? null : PathSearch.find(value, key);
+    if (path != null && reported.add(value.getClass().getName() + path)) {
+      logger.warn(
+          "A value in the {} (of class {}) reaches its own key through {}, so the entry will never"
+              + " be collected. Drop that reference, or make it a WeakReference.",
+          lane.label(),
+          LogText.quote(value.getClass().getName()),
+          LogText.quote("value" + path));
+    }
+  }
+}
