@@ -11,4 +11,5 @@ module dev.ebbcache {
   exports dev.ebbcache;
   exports dev.ebbcache.drain;
   exports dev.ebbcache.map;
+  exports dev.ebbcache.heap;
 }

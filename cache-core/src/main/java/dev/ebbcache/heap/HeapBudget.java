@@ -1,0 +1,123 @@
+package dev.ebbcache.heap;
+
+import dev.ebbcache.Component;
+import dev.ebbcache.drain.Drainer;
+import dev.ebbcache.internal.heap.HeapLedger;
+import dev.ebbcache.internal.option.Options;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides how much of the heap a group of soft caches may use, and makes them shed their coldest
+ * entries before the collector would have to clear them all.
+ *
+ * <p>After each garbage collection the budget estimates what the rest of the application holds, and
+ * gives the caches most of the room between that and its ceiling. Busy caches get more of it than
+ * idle ones. It also caps what they protect, together, at 15% of the heap, and at less when memory
+ * is short.
+ *
+ * <p>A budget has no thread and need not be closed. It listens to the collector only while it has
+ * caches, and each cache sheds on its own drainer. To one budget, the caches of another are part of
+ * the application, so one for the whole JVM works best. All methods are safe to call from any
+ * thread.
+ */
+public sealed interface HeapBudget extends Component permits HeapLedger {
+
+  /**
+   * Returns the budget that caches use by default. It has the builder's defaults and is named
+   * {@code shared}.
+   *
+   * @return the shared budget
+   */
+  static HeapBudget shared() {
+    return HeapLedger.shared();
+  }
+
+  /**
+   * Returns the budget that never sheds, so that only the collector takes values back. It still
+   * caps protection, without which a cache with no maximum could fill the heap.
+   *
+   * @return the budget that turns shedding off
+   */
+  static HeapBudget none() {
+    return HeapLedger.none();
+  }
+
+  /**
+   * Starts to configure a budget.
+   *
+   * @return a new builder
+   */
+  static Builder builder() {
+    return new Builder();
+  }
+
+  /**
+   * Returns the budget's latest decision.
+   *
+   * @return an immutable snapshot
+   */
+  HeapBudgetStats stats();
+
+  /**
+   * Configures a {@link HeapBudget}. A builder is not thread-safe; an option's last value counts.
+   */
+  final class Builder {
+    private @Nullable String name;
+    private @Nullable Drainer drainer;
+    private double ceiling = HeapLedger.DEFAULT_CEILING;
+
+    private Builder() {}
+
+    /**
+     * Names the budget, which gives it meters. It has no name by default.
+     *
+     * @param name any text that is not blank
+     * @return this builder
+     * @throws IllegalArgumentException if the name is blank
+     */
+    public Builder name(String name) {
+      this.name = Options.name(name);
+      return this;
+    }
+
+    /**
+     * Shows a named budget to this drainer's observers from the start. By default it is shown only
+     * on the drainers of the caches that use it, as they are built.
+     *
+     * @param drainer an open drainer
+     * @return this builder
+     */
+    public Builder drainer(Drainer drainer) {
+      this.drainer = Options.notNull("drainer", drainer);
+      return this;
+    }
+
+    /**
+     * Sets the share of the heap's capacity that the application and the caches together are kept
+     * under. The caches get about four fifths of what the application leaves below it; the rest is
+     * the collector's room to work. The default is 0.92. A lower ceiling trades hits for room to
+     * absorb sudden demand.
+     *
+     * @param ceiling more than 0 and at most 1
+     * @return this builder
+     * @throws IllegalArgumentException if the share is out of range
+     */
+    public Builder ceiling(double ceiling) {
+      if (Double.isNaN(ceiling) || ceiling <= 0 || ceiling > 1) {
+        throw Options.invalid("ceiling", ceiling, "be more than 0 and at most 1");
+      }
+      this.ceiling = ceiling;
+      return this;
+    }
+
+    /**
+     * Builds the budget.
+     *
+     * @return a new budget
+     * @throws IllegalStateException if the drainer is closed
+     */
+    public HeapBudget build() {
+      return HeapLedger.own(name, ceiling, drainer);
+    }
+  }
+}

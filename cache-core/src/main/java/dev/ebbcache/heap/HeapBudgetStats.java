@@ -1,0 +1,68 @@
+package dev.ebbcache.heap;
+
+import dev.ebbcache.internal.heap.BudgetSnapshot;
+
+/**
+ * An immutable snapshot of what a heap budget decided after the latest garbage collection. Until
+ * one has happened while the budget had a cache, the estimates are zero.
+ */
+public sealed interface HeapBudgetStats permits BudgetSnapshot {
+
+  /**
+   * Returns how much long-lived data the heap can hold: the whole heap, or less on collectors that
+   * set a fixed part of it aside for new objects.
+   *
+   * @return the capacity in bytes
+   */
+  long capacityBytes();
+
+  /**
+   * Returns the heap use that the application and the caches together are kept under.
+   *
+   * @return the ceiling in bytes
+   */
+  long ceilingBytes();
+
+  /**
+   * Returns how much the caches together may hold now.
+   *
+   * @return the budget in bytes
+   */
+  long budgetBytes();
+
+  /**
+   * Returns how much of {@link #budgetBytes} may be protected from the collector now.
+   *
+   * @return the protection budget in bytes
+   */
+  long protectionBudgetBytes();
+
+  /**
+   * Returns about how much the caches hold.
+   *
+   * @return the estimate in bytes
+   */
+  long estimatedCacheBytes();
+
+  /**
+   * Returns about how much everything else holds, counting garbage that the collector leaves.
+   *
+   * @return the estimate in bytes
+   */
+  long estimatedApplicationBytes();
+
+  /**
+   * Returns whether the application leaves the caches less than a tenth of the capacity. Caches
+   * that have merely grown to fill a healthy budget are not under pressure.
+   *
+   * @return true while memory is short
+   */
+  boolean underPressure();
+
+  /**
+   * Returns after how many collections the caches were told to shrink.
+   *
+   * @return the count so far
+   */
+  long shedCount();
+}
