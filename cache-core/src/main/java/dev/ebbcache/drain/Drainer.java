@@ -68,7 +68,8 @@ public sealed interface Drainer extends Component, AutoCloseable permits Drainer
   /**
    * Reports each named component on this drainer to the observer: those that exist, before this
    * method returns, and later ones as they are built. A named heap budget is reported once a cache
-   * on this drainer uses it. The drainer itself is not reported.
+   * on this drainer uses it. A named drainer reports itself, the shared one anew after each {@link
+   * #stopShared}.
    *
    * @param observer who is told
    * @return the subscription, which holds the observer until it is closed

@@ -35,7 +35,7 @@ final class ComponentRegistry {
       listings.add(listing);
       reports = observations.stream().map(listing::addReport).toList();
     }
-    Runnable withdrawal = lane.watch(component, () -> withdraw(listing));
+    Runnable withdrawal = lane.lifetimes().watch(lane, component, () -> withdraw(listing));
     reports.forEach(Report::open);
     return withdrawal;
   }

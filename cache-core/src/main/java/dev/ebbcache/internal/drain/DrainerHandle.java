@@ -58,7 +58,11 @@ public final class DrainerHandle implements Drainer {
 
   @Override
   public Subscription observe(ComponentObserver observer) {
-    return components.observe(Options.notNull("observer", observer));
+    Options.notNull("observer", observer);
+    if (!engine.isClosed()) {
+      Lane.publishShared(engine, this);
+    }
+    return components.observe(observer);
   }
 
   @Override
@@ -69,6 +73,9 @@ public final class DrainerHandle implements Drainer {
   @Override
   public void close() {
     retireEngine().close();
+    if (restarts) {
+      Lane.publishShared(engine, this);
+    }
   }
 
   private synchronized Engine retireEngine() {

@@ -186,17 +186,32 @@ public final class Lane implements Executor {
    * name. Run the result when the component is closed.
    */
   public Runnable publish(Component component) {
-    return tasks.failures.isNamed()
-        ? engine.components.publish(this, component, /* once= */ false)
-        : ComponentRegistry.NOTHING;
+    if (!tasks.failures.isNamed()) {
+      return ComponentRegistry.NOTHING;
+    }
+    engine.ensureStarted();
+    return engine.components.publish(this, component, /* once= */ false);
   }
 
   /** Shows something that several components use, if it has a name and is not shown already. */
   public void publishShared(Component component) {
     if (component.name().isPresent()) {
-      FailureLog failures = new FailureLog("component", component.name().get(), engine.failures);
-      engine.components.publish(new Lane(engine, engine.workers, failures), component, true);
+      engine.ensureStarted();
+      publishShared(engine, component);
     }
+  }
+
+  /** Starts no thread. The listing gets a lane of its own, since it may outlive the caller's. */
+  static void publishShared(Engine engine, Component component) {
+    if (component.name().isPresent()) {
+      FailureLog failures = new FailureLog("component", component.name().get(), engine.failures);
+      Lane lane = new Lane(engine, engine.workers, failures);
+      engine.components.publish(lane, component, /* once= */ true);
+    }
+  }
+
+  Lifetimes lifetimes() {
+    return engine.lifetimes;
   }
 
   /** Counts a failure and logs "{@code what} failed in ...", rate-limited. Never throws. */
