@@ -9,6 +9,7 @@ module dev.ebbcache {
   requires static jdk.management;
 
   exports dev.ebbcache;
+  exports dev.ebbcache.cleanup;
   exports dev.ebbcache.drain;
   exports dev.ebbcache.map;
   exports dev.ebbcache.heap;

@@ -47,6 +47,27 @@ public final class Lane implements Executor {
    * reference to {@code referent}. The caller may have to help or wait a little.
    */
   public void referenceCreated(Object referent) {
+    watchBacklog(referent);
+    afterWrite();
+  }
+
+  /**
+   * As {@link #referenceCreated}, but the caller runs no task even if the drainer has just stopped:
+   * a cleaner's tasks are other people's actions.
+   */
+  public void actionRegistered(Object owner) {
+    watchBacklog(owner);
+    engine.ensureStarted();
+    if (tasks.isCongested() && !engine.isStopped()) {
+      try {
+        engine.backpressure.payForTasks(pool, tasks);
+      } catch (OutOfMemoryError e) {
+        Pause.forMemory(); // the registration has happened and must not seem to fail
+      }
+    }
+  }
+
+  private void watchBacklog(Object referent) {
     int dice = ThreadLocalRandom.current().nextInt();
     if ((dice & (BacklogGauge.SAMPLING - 1)) == 0) {
       engine.gauge.sample(referent);
@@ -58,7 +79,6 @@ public final class Lane implements Executor {
         Pause.forMemory(); // the write has happened and must not seem to fail
       }
     }
-    afterWrite();
   }
 
   /**

@@ -1,0 +1,386 @@
+package dev.ebbcache.cleanup;
+
+import dev.ebbcache.Component;
+import dev.ebbcache.drain.Drainer;
+import dev.ebbcache.internal.cleanup.Registry;
+import dev.ebbcache.internal.cleanup.RegistryOptions;
+import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.option.Options;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs an action exactly once for each registered owner: when it is closed, or after the owner has
+ * been collected.
+ *
+ * <pre>{@code
+ * static final ResourceCleaner CLEANER = ResourceCleaner.builder().name("buffers").build();
+ *
+ * Buffer(long size) {
+ *   long address = allocate(size);
+ *   this.cleanup = CLEANER.register(this, size, () -> free(address));
+ * }
+ * }</pre>
+ *
+ * <p>The actions of dead owners run on the workers of a {@link Drainer}, several at a time and in
+ * no set order, so one that hangs does not hold up the rest. What they throw there is logged and
+ * counted. If owners die faster than their actions run, registering threads are slowed down.
+ *
+ * <p>A cleaner is safe for use by many threads. What a thread did before it registered an action
+ * <i>happens-before</i> that action. A cleaner need not be kept or closed: its outstanding actions
+ * outlive it. Every method refuses a null argument with {@link NullPointerException}.
+ */
+public final class ResourceCleaner implements Component, AutoCloseable {
+  private final @Nullable String name;
+  private final OptionalLong maximumBytes;
+  private final boolean reportLeaks;
+  private final Lane lane;
+  private final Registry registry;
+  private final @Nullable ExitHook exitHook;
+  private volatile Runnable unpublish = () -> {};
+
+  private ResourceCleaner(Builder builder) {
+    name = builder.name;
+    maximumBytes = builder.maximumBytes;
+    reportLeaks = builder.reportLeaks;
+    lane = Lane.open(builder.drainer, "cleaner", name);
+    registry = new Registry(lane, builder.options());
+    exitHook = builder.closeAtExit ? new ExitHook(registry, lane) : null;
+  }
+
+  /**
+   * Returns a builder with every option at its default.
+   *
+   * @return a new builder
+   */
+  public static Builder builder() {
+    return new Builder();
+  }
+
+  /**
+   * Registers an action that counts no bytes, and so never waits for the budget.
+   *
+   * @param owner the object whose death makes the action run
+   * @param action frees the resource; it must not refer to {@code owner}
+   * @return the handle that runs the action at once
+   * @throws IllegalArgumentException if the action is the owner, or holds it in a field
+   * @throws IllegalStateException if this cleaner or its drainer is closed
+   * @see #register(Object, long, Runnable)
+   */
+  public Cleanup register(Object owner, Runnable action) {
+    return registry.register(owner, 0, action);
+  }
+
+  /**
+   * Registers an action for a resource of a known size.
+   *
+   * <p>An action that refers to its owner keeps it alive and could never run. The action's own
+   * fields are checked for that, which catches a lambda over {@code this}, an inner class and a
+   * bound method reference. Longer paths, and fields that the module system hides, are not checked.
+   *
+   * <p>If the bytes do not fit in {@link Builder#maximumBytes}, this thread helps to drain,
+   * requests a collection and waits for up to {@link Builder#budgetTimeout}. An interrupt does not
+   * end that wait, and stays set. If there is still no room, the action runs on this thread and
+   * {@link BudgetExceededException} is thrown. After any other exception the action has not run and
+   * never will, so the resource is still the caller's to free.
+   *
+   * @param owner the object whose death makes the action run
+   * @param bytes what the resource counts against the budget until the action has finished
+   * @param action frees the resource; it must not refer to {@code owner}
+   * @return the handle that runs the action at once
+   * @throws IllegalArgumentException if {@code bytes} is negative, or if the action is the owner or
+   *     holds it in a field
+   * @throws IllegalStateException if this cleaner or its drainer is closed
+   * @throws BudgetExceededException if the bytes did not fit in time; the action has then been run
+   */
+  public Cleanup register(Object owner, long bytes, Runnable action) {
+    return registry.register(owner, bytes, action);
+  }
+
+  /**
+   * Puts a resource that counts no bytes under a guard, which becomes its owner.
+   *
+   * @param <T> the type of the resource
+   * @param resource the handle to guard, such as a native address
+   * @param release frees it, exactly once; neither it nor the resource may refer to the guard
+   * @return the guard
+   * @throws IllegalStateException if this cleaner or its drainer is closed
+   */
+  public <T> Guard<T> guard(T resource, Consumer<? super T> release) {
+    return registry.guard(resource, 0, release);
+  }
+
+  /**
+   * Puts a resource of a known size under a guard, which becomes its owner. It waits for the budget
+   * as {@link #register(Object, long, Runnable)} does.
+   *
+   * @param <T> the type of the resource
+   * @param resource the handle to guard, such as a native address
+   * @param bytes what the resource counts against the budget until it has been freed
+   * @param release frees it, exactly once; neither it nor the resource may refer to the guard
+   * @return the guard
+   * @throws IllegalArgumentException if {@code bytes} is negative
+   * @throws IllegalStateException if this cleaner or its drainer is closed
+   * @throws BudgetExceededException if the bytes did not fit in time; the resource is then freed
+   */
+  public <T> Guard<T> guard(T resource, long bytes, Consumer<? super T> release) {
+    return registry.guard(resource, bytes, release);
+  }
+
+  @Override
+  public Optional<String> name() {
+    return Optional.ofNullable(name);
+  }
+
+  /**
+   * Returns the counters as they are now. It takes no lock.
+   *
+   * @return an immutable snapshot
+   */
+  public CleanerStats stats() {
+    long cleaned = registry.cleanedCount();
+    long collected = registry.collectedCount();
+    return new CleanerSnapshot(
+        registry.registeredCount(),
+        cleaned,
+        collected,
+        reportLeaks ? collected : 0,
+        registry.outstandingBytes(),
+        maximumBytes,
+        registry.rejectedCount(),
+        lane.failedTaskCount(),
+        lane.pendingTaskCount());
+  }
+
+  /**
+   * Refuses new registrations and runs every outstanding action on this thread, children before
+   * their parents, <em>whether or not their owners are still in use</em>. Only a {@link Guard} in
+   * use is spared, until that use ends. Actions that other threads are running are awaited for up
+   * to five seconds. This works after the drainer has closed, and may be called again.
+   *
+   * <p>If actions fail, the rest still run, and the first failure is thrown with up to 16 others
+   * suppressed.
+   */
+  @Override
+  public void close() {
+    try {
+      registry.close();
+    } finally {
+      if (exitHook != null) {
+        exitHook.cancel();
+      }
+      unpublish.run();
+    }
+  }
+
+  @Override
+  public String toString() {
+    return lane.label();
+  }
+
+  /**
+   * Collects the options of a {@link ResourceCleaner}. It is not safe for use by several threads.
+   * If an option is set twice, the last value holds.
+   */
+  public static final class Builder {
+    private static final long DEFAULT_TIMEOUT_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+    private @Nullable String name;
+    private Drainer drainer = Drainer.shared();
+    private OptionalLong maximumBytes = OptionalLong.empty();
+    private OptionalLong timeoutNanos = OptionalLong.empty();
+    private boolean requestCollections = true;
+    private boolean reportLeaks = true;
+    private @Nullable LeakTracing leakTracing;
+    private @Nullable Consumer<? super Leak> leakListener;
+    private @Nullable Executor executor;
+    private boolean closeAtExit;
+
+    private Builder() {}
+
+    /**
+     * Names the cleaner in logs and meters. By default it has no name, and gets no meters.
+     *
+     * @param name the name
+     * @return this builder
+     * @throws IllegalArgumentException if the name is blank
+     */
+    public Builder name(String name) {
+      this.name = Options.name(name);
+      return this;
+    }
+
+    /**
+     * Sets whose threads run the actions of dead owners. The default is {@link Drainer#shared()}.
+     * Once that drainer has closed, outstanding actions run only when they or the cleaner are
+     * closed.
+     *
+     * @param drainer the drainer
+     * @return this builder
+     */
+    public Builder drainer(Drainer drainer) {
+      this.drainer = Options.notNull("drainer", drainer);
+      return this;
+    }
+
+    /**
+     * Limits the bytes stated for outstanding registrations. The collector does not see native
+     * memory, so without a limit small owners can hold any amount of it before a collection comes.
+     * By default there is no limit.
+     *
+     * @param maximumBytes the budget
+     * @return this builder
+     * @throws IllegalArgumentException if it is not positive
+     * @see ResourceCleaner#register(Object, long, Runnable)
+     */
+    public Builder maximumBytes(long maximumBytes) {
+      this.maximumBytes = OptionalLong.of(Options.positive("maximumBytes", maximumBytes));
+      return this;
+    }
+
+    /**
+     * Sets how long a registration waits for room in the budget, not counting the time that
+     * requested collections take. The default is one second; zero fails at once. It needs {@link
+     * #maximumBytes}.
+     *
+     * @param timeout the longest wait
+     * @return this builder
+     * @throws IllegalArgumentException if it is negative
+     */
+    public Builder budgetTimeout(Duration timeout) {
+      this.timeoutNanos = OptionalLong.of(Options.nonNegativeNanos("budgetTimeout", timeout));
+      return this;
+    }
+
+    /**
+     * Sets whether a registration that waits for the budget may call {@link System#gc()}. The
+     * default is true. All cleaners share one rate limit: after such a collection the next waits
+     * twice as long as it took, but at most half the {@link #budgetTimeout} and at least 10 ms.
+     *
+     * @param requestCollections false to wait only for closes and the JVM's own collections
+     * @return this builder
+     */
+    public Builder requestCollections(boolean requestCollections) {
+      this.requestCollections = requestCollections;
+      return this;
+    }
+
+    /**
+     * Sets whether an owner that dies unclosed is a leak. The default is true. Turn it off where
+     * collection is the intended way to free: nothing is then traced, logged or counted as a leak.
+     *
+     * @param reportLeaks false to turn the reports off
+     * @return this builder
+     * @throws IllegalStateException if false, and tracing or a leak listener has been asked for
+     */
+    public Builder reportLeaks(boolean reportLeaks) {
+      checkLeakOptions(reportLeaks, leakTracing, leakListener);
+      this.reportLeaks = reportLeaks;
+      return this;
+    }
+
+    /**
+     * Sets which registrations record their site. The default is {@link LeakTracing#SAMPLED}.
+     *
+     * @param leakTracing the level
+     * @return this builder
+     * @throws IllegalStateException if it is not {@code OFF}, and {@link #reportLeaks} is off
+     */
+    public Builder leakTracing(LeakTracing leakTracing) {
+      checkLeakOptions(reportLeaks, Options.notNull("leakTracing", leakTracing), leakListener);
+      this.leakTracing = leakTracing;
+      return this;
+    }
+
+    /**
+     * Sets a listener for every leak, traced or not; the log shows only the first from each site.
+     * It is called on the drainer's workers, possibly on several at once. What it throws is logged
+     * and counted. By default there is none.
+     *
+     * @param leakListener the listener
+     * @return this builder
+     * @throws IllegalStateException if {@link #reportLeaks} is off
+     */
+    public Builder leakListener(Consumer<? super Leak> leakListener) {
+      checkLeakOptions(reportLeaks, leakTracing, Options.notNull("leakListener", leakListener));
+      this.leakListener = leakListener;
+      return this;
+    }
+
+    /**
+     * Runs the actions of dead owners on an executor, for a native library that must be called from
+     * one thread. By default they run on the drainer's workers. An explicit close still runs on its
+     * caller's thread, so close on the library's thread too.
+     *
+     * <p>An action that the executor rejects is counted as a failure and offered again until the
+     * executor is shut down; it stays outstanding, and {@link ResourceCleaner#close} runs it. The
+     * drainer's watchdog, back-pressure and {@code flush} do not see into the executor.
+     *
+     * @param executor the executor, which the cleaner never shuts down
+     * @return this builder
+     */
+    public Builder executor(Executor executor) {
+      this.executor = Options.notNull("executor", executor);
+      return this;
+    }
+
+    /**
+     * Runs the outstanding actions in a shutdown hook, as {@link ResourceCleaner#close} would. By
+     * default nothing runs at exit. The hook has a thread of its own, and other threads may still
+     * be using the resources. It stays registered, and keeps this library's class loader alive,
+     * until the cleaner is closed.
+     *
+     * @return this builder
+     */
+    public Builder closeAtExit() {
+      this.closeAtExit = true;
+      return this;
+    }
+
+    /**
+     * Builds a cleaner. This starts no thread.
+     *
+     * @return a new cleaner
+     * @throws IllegalStateException if the drainer is closed, or if {@link #budgetTimeout} was set
+     *     without {@link #maximumBytes}
+     */
+    public ResourceCleaner build() {
+      if (timeoutNanos.isPresent() && maximumBytes.isEmpty()) {
+        throw new IllegalStateException(
+            "budgetTimeout needs maximumBytes: without a budget nothing waits");
+      }
+      ResourceCleaner cleaner = new ResourceCleaner(this);
+      cleaner.unpublish = cleaner.lane.publish(cleaner);
+      return cleaner;
+    }
+
+    private RegistryOptions options() {
+      RegistryOptions.Budget budget =
+          maximumBytes.isEmpty()
+              ? RegistryOptions.Budget.UNLIMITED
+              : new RegistryOptions.Budget(
+                  maximumBytes.getAsLong(),
+                  timeoutNanos.orElse(DEFAULT_TIMEOUT_NANOS),
+                  requestCollections);
+      LeakTracing tracing = leakTracing == null ? LeakTracing.SAMPLED : leakTracing;
+      return new RegistryOptions(
+          budget, reportLeaks ? new RegistryOptions.Leaks(tracing, leakListener) : null, executor);
+    }
+
+    private static void checkLeakOptions(
+        boolean report, @Nullable LeakTracing tracing, @Nullable Object listener) {
+      if (!report && listener != null) {
+        throw Options.conflict("leakListener", "reportLeaks(false)", "it would never be called");
+      }
+      if (!report && tracing != null && tracing != LeakTracing.OFF) {
+        throw Options.conflict(
+            "leakTracing(" + tracing + ")", "reportLeaks(false)", "no site would ever be shown");
+      }
+    }
+  }
+}

@@ -1,0 +1,125 @@
+package dev.ebbcache.internal.cleanup;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs actions on a thread that asked for it: all of them whatever some throw, and children before
+ * their parents. It neither recurses nor needs memory, so a deep family closes in a full heap.
+ */
+final class ExplicitClose {
+  /** How long a close waits for actions on other threads, which may hang or need its locks. */
+  private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(5);
+
+  /** A million failures must not become one exception with a million traces. */
+  private static final int MAXIMUM_SUPPRESSED = 16;
+
+  private ExplicitClose() {}
+
+  /** Closes an action and its descendants. */
+  static void close(HeldAction root) {
+    Throwable failure = null;
+    if (!root.beginClose()) {
+      rethrow(runIfReleased(root, null));
+      return;
+    }
+    boolean mayWait = true;
+    HeldAction current = root;
+    for (int depth = 0; depth >= 0; ) {
+      HeldAction child = current.takeChild();
+      if (child == null) {
+        mayWait = mayWait && awaitChildren(current);
+        if (current.endClose()) {
+          failure = runIfReleased(current, failure);
+        }
+        depth--;
+        if (depth >= 0) {
+          current = requireNonNull(current.parent());
+        }
+      } else if (child.beginClose()) {
+        depth++;
+        current = child;
+      } else {
+        mayWait = mayWait && !child.isOnThisThread();
+        failure = runIfReleased(child, failure);
+      }
+    }
+    rethrow(failure);
+  }
+
+  /** Closes everything in a table that takes no more registrations. */
+  static void closeAll(RegistrationTable table) {
+    Throwable failure = null;
+    RegistrationTable.Cursor open = table.cursor();
+    for (Registration next = open.next(); next != null; next = open.next()) {
+      try {
+        next.close();
+      } catch (Throwable thrown) {
+        failure = combine(failure, thrown);
+      }
+    }
+    long start = System.nanoTime();
+    RegistrationTable.Cursor left = table.cursor();
+    for (Registration next = left.next(); next != null; next = left.next()) {
+      while (isRunningElsewhere(next) && System.nanoTime() - start < PATIENCE_NANOS) {
+        Backoff.pause(start);
+      }
+    }
+    rethrow(failure);
+  }
+
+  private static boolean isRunningElsewhere(Registration registration) {
+    Thread runner = registration.runner();
+    return runner != null && !runner.equals(Thread.currentThread());
+  }
+
+  private static boolean awaitChildren(HeldAction parent) {
+    if (!parent.hasUnfinishedChildren()) {
+      return true;
+    }
+    long start = System.nanoTime();
+    while (parent.hasUnfinishedChildren()) {
+      if (System.nanoTime() - start >= PATIENCE_NANOS) {
+        return false;
+      }
+      Backoff.pause(start);
+    }
+    return true;
+  }
+
+  private static @Nullable Throwable runIfReleased(HeldAction held, @Nullable Throwable failure) {
+    try {
+      if (held.isReleased()) {
+        held.runHere();
+      }
+      return failure;
+    } catch (Throwable thrown) {
+      return combine(failure, thrown);
+    }
+  }
+
+  @SuppressWarnings("ReferenceEquality")
+  private static Throwable combine(@Nullable Throwable first, Throwable later) {
+    if (first == null || first == later) {
+      return later;
+    }
+    try {
+      if (first.getSuppressed().length < MAXIMUM_SUPPRESSED) {
+        first.addSuppressed(later);
+      }
+    } catch (OutOfMemoryError ignored) {
+      // Running the remaining actions matters more than recording one more failure.
+    }
+    return first;
+  }
+
+  /** Throws the failure as it is: an action in another JVM language may throw a checked one. */
+  @SuppressWarnings("unchecked")
+  private static <T extends Throwable> void rethrow(@Nullable Throwable failure) throws T {
+    if (failure != null) {
+      throw (T) failure;
+    }
+  }
+}

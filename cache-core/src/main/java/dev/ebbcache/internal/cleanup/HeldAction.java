@@ -1,0 +1,243 @@
+package dev.ebbcache.internal.cleanup;
+
+import dev.ebbcache.internal.drain.LinkedTask;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLongFieldUpdater;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An action that runs when the last hold on it is released. Its owner has one, and so has each
+ * unfinished child, each use of a guard, and a thread that is closing it.
+ *
+ * <p>The monitor guards the children. No user code runs under it.
+ */
+final class HeldAction extends LinkedTask {
+  private static final AtomicLongFieldUpdater<HeldAction> HOLDS =
+      AtomicLongFieldUpdater.newUpdater(HeldAction.class, "holds");
+
+  /** The owner's hold has passed to a closer or a worker. No new child or use may begin. */
+  private static final long ENDED = 1;
+
+  /** A thread has begun to close it explicitly. */
+  private static final long CLOSED = 2;
+
+  private static final long ONE_HOLD = 4;
+
+  private final Registration registration;
+  private final Runnable action;
+  private final long bytes;
+  private final @Nullable List<StackTraceElement> site;
+  private final @Nullable HeldAction parent;
+
+  private volatile long holds = ONE_HOLD;
+
+  /** Compared only with the reading thread, so a stale value does no harm. */
+  private @Nullable Thread closer;
+
+  private int unfinishedChildren;
+  private @Nullable HeldAction youngestChild;
+
+  // Guarded by the parent's monitor.
+  private @Nullable HeldAction olderSibling;
+  private @Nullable HeldAction youngerSibling;
+
+  HeldAction(
+      Registration registration,
+      Runnable action,
+      long bytes,
+      @Nullable List<StackTraceElement> site,
+      @Nullable HeldAction parent) {
+    this.registration = registration;
+    this.action = action;
+    this.bytes = bytes;
+    this.site = site;
+    this.parent = parent;
+  }
+
+  Registration registration() {
+    return registration;
+  }
+
+  long bytes() {
+    return bytes;
+  }
+
+  @Nullable HeldAction parent() {
+    return parent;
+  }
+
+  /** Takes a hold, unless it was closed or its owner has died. */
+  boolean tryHold() {
+    while (true) {
+      long seen = holds;
+      if ((seen & ENDED) != 0) {
+        return false;
+      }
+      if (HOLDS.compareAndSet(this, seen, seen + ONE_HOLD)) {
+        return true;
+      }
+    }
+  }
+
+  /** Releases a hold, and returns whether it was the last. */
+  boolean release() {
+    return HOLDS.addAndGet(this, -ONE_HOLD) < ONE_HOLD;
+  }
+
+  /** Makes this thread the closer and gives it a hold, unless there is one or no hold is left. */
+  boolean beginClose() {
+    while (true) {
+      long seen = holds;
+      if ((seen & CLOSED) != 0 || seen < ONE_HOLD) {
+        return false;
+      }
+      long withHold = (seen & ENDED) == 0 ? seen : seen + ONE_HOLD;
+      if (HOLDS.compareAndSet(this, seen, withHold | ENDED | CLOSED)) {
+        closer = Thread.currentThread();
+        return true;
+      }
+    }
+  }
+
+  /** Releases the closer's hold, and returns whether it was the last. */
+  boolean endClose() {
+    closer = null;
+    return release();
+  }
+
+  boolean isReleased() {
+    return holds < ONE_HOLD;
+  }
+
+  /** Whether this thread is inside its close or its action, and so must not wait for it. */
+  boolean isOnThisThread() {
+    Thread current = Thread.currentThread();
+    return current.equals(closer) || current.equals(registration.runner());
+  }
+
+  /** Called on a worker. */
+  void ownerDied() {
+    if (!takeOwnersHold()) {
+      return;
+    }
+    Registry registry = registration.registry();
+    registry.countCollected();
+    try {
+      if (release()) {
+        run();
+      }
+    } finally {
+      registry.reportLeak(action, bytes, site);
+    }
+  }
+
+  private boolean takeOwnersHold() {
+    while (true) {
+      long seen = holds;
+      if ((seen & ENDED) != 0) {
+        return false;
+      }
+      if (HOLDS.compareAndSet(this, seen, seen | ENDED)) {
+        return true;
+      }
+    }
+  }
+
+  /** Called on a worker once the last hold is gone. */
+  @Override
+  public void run() {
+    ExecutorHandoff handoff = registration.registry().handoff();
+    if (handoff == null) {
+      runHere();
+    } else {
+      handoff.offer(this);
+    }
+  }
+
+  /** Runs the action unless another thread has claimed it. The last hold must be gone. */
+  void runHere() {
+    if (!registration.claim(this)) {
+      return;
+    }
+    try {
+      registration.runClaimed(action, this);
+    } finally {
+      if (parent != null && parent.childFinished(this)) {
+        // This may be a user's thread that closed only the child.
+        registration.registry().lane().submit(parent);
+      }
+    }
+  }
+
+  /** As {@link #runHere}, for a thread that did not ask for the action and must not fail of it. */
+  void runHereAndLogFailure() {
+    try {
+      runHere();
+    } catch (Throwable failure) {
+      registration.registry().lane().reportFailure("A cleanup action", failure);
+    }
+  }
+
+  /** Adds a child to the table and to this parent as one step, so that no close can miss it. */
+  synchronized void adopt(HeldAction child) {
+    Registry registry = registration.registry();
+    if (!tryHold()) {
+      throw parentHasEnded(registry);
+    }
+    try {
+      registry.table().add(child.registration);
+    } catch (RuntimeException | Error e) {
+      if (release()) {
+        registry.lane().submit(this);
+      }
+      throw e;
+    }
+    unfinishedChildren++;
+    child.olderSibling = youngestChild;
+    if (youngestChild != null) {
+      youngestChild.youngerSibling = child;
+    }
+    youngestChild = child;
+  }
+
+  /** Hands each child out once, the youngest first. */
+  synchronized @Nullable HeldAction takeChild() {
+    HeldAction child = youngestChild;
+    if (child != null) {
+      unlist(child);
+    }
+    return child;
+  }
+
+  synchronized boolean hasUnfinishedChildren() {
+    return unfinishedChildren > 0;
+  }
+
+  // The hold goes under the monitor: a closer that sees no child left must find its hold gone too,
+  // or the parent's action would fall to a worker instead of to the closer.
+  private synchronized boolean childFinished(HeldAction child) {
+    unlist(child);
+    unfinishedChildren--;
+    return release();
+  }
+
+  @SuppressWarnings("ReferenceEquality")
+  private void unlist(HeldAction child) {
+    if (child.youngerSibling != null) {
+      child.youngerSibling.olderSibling = child.olderSibling;
+    } else if (youngestChild == child) {
+      youngestChild = child.olderSibling;
+    }
+    if (child.olderSibling != null) {
+      child.olderSibling.youngerSibling = child.youngerSibling;
+    }
+    child.olderSibling = null;
+    child.youngerSibling = null;
+  }
+
+  static IllegalStateException parentHasEnded(Registry registry) {
+    return new IllegalStateException(
+        registry.lane().label()
+            + " cannot register a child: the parent was closed, or its owner was collected");
+  }
+}

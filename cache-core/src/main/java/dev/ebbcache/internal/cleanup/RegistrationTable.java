@@ -1,0 +1,145 @@
+package dev.ebbcache.internal.cleanup;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.Reclaimable;
+import java.lang.ref.PhantomReference;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps registrations reachable, in stripes chosen by thread. The drainer retains the table from
+ * its first use until its registry, to which it is a phantom reference, has been collected.
+ */
+final class RegistrationTable extends PhantomReference<Registry> implements Reclaimable {
+  /** Enough that running threads rarely share one, and few enough to number with a byte. */
+  private static final int STRIPES =
+      Math.min(128, Integer.highestOneBit(Runtime.getRuntime().availableProcessors()) * 8);
+
+  private final Lane lane;
+  private final AtomicReferenceArray<@Nullable Stripe> stripes =
+      new AtomicReferenceArray<>(STRIPES);
+  private volatile boolean closed;
+  private boolean retained;
+
+  RegistrationTable(Registry registry, Lane lane) {
+    super(registry, lane.queue());
+    this.lane = lane;
+  }
+
+  void add(Registration registration) {
+    @SuppressWarnings("deprecation") // Its successor, threadId(), is not in Java 17.
+    int index = (int) Thread.currentThread().getId() & (STRIPES - 1);
+    Stripe stripe = stripe(index);
+    if (!stripe.tryLock()) {
+      // Its holder may have lost the processor, so try the neighbour before waiting.
+      index = (index + 1) & (STRIPES - 1);
+      stripe = stripe(index);
+      stripe.lock();
+    }
+    try {
+      // Under the lock: otherwise a close could sweep this stripe between the check and the add.
+      checkOpen();
+      registration.stripe = (byte) index;
+      stripe.add(registration);
+    } finally {
+      stripe.unlock();
+    }
+  }
+
+  void remove(Registration registration) {
+    Stripe stripe = requireNonNull(stripes.get(registration.stripe));
+    stripe.lock();
+    try {
+      stripe.remove(registration);
+    } finally {
+      stripe.unlock();
+    }
+  }
+
+  private Stripe stripe(int index) {
+    Stripe stripe = stripes.get(index);
+    return stripe != null ? stripe : createStripe(index);
+  }
+
+  private synchronized Stripe createStripe(int index) {
+    if (!retained) {
+      lane.retain(this);
+      retained = true;
+    }
+    Stripe stripe = stripes.get(index);
+    if (stripe == null) {
+      stripe = Stripe.create();
+      stripes.set(index, stripe);
+    }
+    return stripe;
+  }
+
+  void checkOpen() {
+    if (closed) {
+      throw new IllegalStateException(lane.label() + " is closed");
+    }
+  }
+
+  void close() {
+    closed = true;
+  }
+
+  @Override
+  public void unlink() {
+    lane.release(this);
+  }
+
+  long addedCount() {
+    return sum(Stripe::addedCount);
+  }
+
+  long removedCount() {
+    return sum(Stripe::removedCount);
+  }
+
+  private long sum(ToLongFunction<Stripe> counter) {
+    long sum = 0;
+    for (int i = 0; i < STRIPES; i++) {
+      Stripe stripe = stripes.get(i);
+      if (stripe != null) {
+        sum += counter.applyAsLong(stripe);
+      }
+    }
+    return sum;
+  }
+
+  Cursor cursor() {
+    return new Cursor();
+  }
+
+  /**
+   * Walks a closed table, each stripe from the top down. Removals move registrations only
+   * downwards, so the cursor may meet one twice but misses none.
+   */
+  final class Cursor {
+    private int index;
+    private int below = Integer.MAX_VALUE;
+
+    @Nullable Registration next() {
+      for (; index < STRIPES; index++, below = Integer.MAX_VALUE) {
+        Stripe stripe = stripes.get(index);
+        if (stripe == null) {
+          continue;
+        }
+        stripe.lock();
+        try {
+          below = Math.min(below, stripe.size()) - 1;
+          if (below >= 0) {
+            return stripe.get(below);
+          }
+        } finally {
+          stripe.unlock();
+        }
+      }
+      return null;
+    }
+  }
+}

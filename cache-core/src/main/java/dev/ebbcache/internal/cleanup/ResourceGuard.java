@@ -1,0 +1,62 @@
+package dev.ebbcache.internal.cleanup;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.ebbcache.cleanup.Cleanup;
+import dev.ebbcache.cleanup.Guard;
+import java.lang.ref.Reference;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** A guard is the owner of its own registration, and each use is a hold on the action. */
+final class ResourceGuard<T> implements Guard<T> {
+  private final T resource;
+  private final HeldAction held;
+
+  ResourceGuard(Registry registry, T resource, long bytes, Runnable action) {
+    this.resource = resource;
+    this.held = registry.registerHeld(this, bytes, action, null);
+  }
+
+  @Override
+  public <R extends @Nullable Object> R use(Function<? super T, ? extends R> function) {
+    requireNonNull(function, "function");
+    if (!held.tryHold()) {
+      throw new IllegalStateException(this + " is closed");
+    }
+    try {
+      return function.apply(resource);
+    } finally {
+      if (held.release()) {
+        held.runHereAndLogFailure();
+      }
+      // Compiled code needs the guard only for its two fields. Were it collected before the hold
+      // was taken, this use would find it closed.
+      Reference.reachabilityFence(this);
+    }
+  }
+
+  @Override
+  public Cleanup registerChild(Object owner, long bytes, Runnable action) {
+    try {
+      return held.registration().registerChild(owner, bytes, action);
+    } finally {
+      Reference.reachabilityFence(this);
+    }
+  }
+
+  @Override
+  public void close() {
+    try {
+      ExplicitClose.close(held);
+    } finally {
+      // Were the guard collected on the way in, this close would be reported as a leak.
+      Reference.reachabilityFence(this);
+    }
+  }
+
+  @Override
+  public String toString() {
+    return "Guard of " + held.registration().registry().lane().label();
+  }
+}

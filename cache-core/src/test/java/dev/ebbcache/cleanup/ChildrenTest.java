@@ -1,0 +1,154 @@
+package dev.ebbcache.cleanup;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
+import org.junit.jupiter.api.Test;
+
+class ChildrenTest extends CleanerFixture {
+  private final ResourceCleaner cleaner =
+      build(ResourceCleaner.builder().leakTracing(LeakTracing.OFF));
+
+  @Test
+  void closingAParentClosesItsDescendantsFirstTheYoungestFirst() {
+    Cleanup parent = cleaner.register(owner(), event("parent"));
+    parent.registerChild(owner(), event("old")).registerChild(owner(), event("grandchild"));
+    Cleanup middle = parent.registerChild(owner(), event("middle"));
+    parent.registerChild(owner(), 5, event("young"));
+
+    middle.close();
+    parent.close();
+
+    assertThat(events).containsExactly("middle", "young", "grandchild", "old", "parent");
+    assertThat(cleaner.stats().outstandingCount()).isZero();
+  }
+
+  @Test
+  void aCollectedParentWaitsForItsChildrenAndThenRunsOnAWorker() {
+    AtomicReference<Thread> runner = new AtomicReference<>();
+    Cleanup parent = cleaner.register(owner(), () -> runner.set(Thread.currentThread()));
+    Cleanup collected = parent.registerChild(owner(), NOTHING);
+    Cleanup closed = parent.registerChild(owner(), NOTHING);
+
+    collect(parent);
+    collect(collected);
+    assertThat(runner).hasNullValue();
+    assertThat(cleaner.stats().leakCount()).isEqualTo(2);
+
+    closed.close();
+    flush();
+    assertThat(runner.get().getName()).contains("worker");
+  }
+
+  @Test
+  void aCollectedParentCanStillBeClosed() {
+    Cleanup parent = cleaner.register(owner(), event("parent"));
+    parent.registerChild(owner(), event("child"));
+    collect(parent);
+    parent.close();
+    assertThat(events).containsExactly("child", "parent");
+  }
+
+  @Test
+  void aFamilyThatDiesTogetherIsCleanedInOrder() {
+    Object[] owners = {new Object(), new Object(), new Object()};
+    cleaner
+        .register(owners[0], event("parent"))
+        .registerChild(owners[1], event("child"))
+        .registerChild(owners[2], event("grandchild"));
+    Arrays.fill(owners, null);
+
+    collectUntil(() -> cleaner.stats().outstandingCount() == 0);
+    assertThat(events).containsExactly("grandchild", "child", "parent");
+  }
+
+  @Test
+  void closingAParentWaitsForAChildOnAWorkerAndThenRunsOnTheCaller() {
+    AtomicReference<Thread> runner = new AtomicReference<>();
+    Cleanup parent = cleaner.register(owner(), () -> runner.set(Thread.currentThread()));
+    Gate child = new Gate();
+    enqueue(parent.registerChild(owner(), child));
+    child.awaitEntry();
+
+    CompletableFuture<Thread> closing = startAndAwaitParking(parent::close);
+    assertThat(runner).hasNullValue();
+    child.open();
+
+    assertThat(closing.join()).isSameAs(runner.get());
+  }
+
+  @Test
+  void aChildsActionMayCloseItsParent() {
+    Cleanup parent = cleaner.register(owner(), event("parent"));
+    Runnable closeParent =
+        () -> {
+          parent.close();
+          events.add("child");
+        };
+    parent.registerChild(owner(), closeParent).close();
+    flush();
+    assertThat(events).containsExactly("child", "parent");
+  }
+
+  @Test
+  void failuresStopNoRelative() {
+    Error first = new Error("first");
+    Error second = new Error("second");
+    Cleanup parent = cleaner.register(owner(), event("parent"));
+    parent.registerChild(owner(), throwing(second));
+    parent.registerChild(owner(), throwing(first));
+    parent.registerChild(owner(), throwing(first));
+
+    assertThatThrownBy(parent::close).isSameAs(first).hasSuppressedException(second);
+    assertThat(events).containsExactly("parent");
+  }
+
+  @Test
+  void aParentThatHasEndedTakesNoChild() {
+    Cleanup closed = cleaner.register(owner(), NOTHING);
+    closed.close();
+    Cleanup waiting = cleaner.register(owner(), NOTHING);
+    waiting.registerChild(owner(), NOTHING);
+    collect(waiting);
+
+    for (Cleanup parent : List.of(closed, waiting)) {
+      assertThatIllegalStateException()
+          .isThrownBy(() -> parent.registerChild(owner(), event("child")))
+          .withMessageContaining("parent");
+    }
+    cleaner.close();
+    assertThat(events).isEmpty();
+  }
+
+  @Test
+  void aVeryDeepFamilyClosesInOrder() {
+    int depth = 50_000;
+    List<Integer> order = new ArrayList<>();
+    Object owner = owner();
+    Cleanup root = cleaner.register(owner, NOTHING);
+    Cleanup last = root;
+    for (int i = 0; i < depth; i++) {
+      int height = depth - i;
+      last = last.registerChild(owner, () -> order.add(height));
+    }
+    root.close();
+    assertThat(order).hasSize(depth).isSorted();
+  }
+
+  @Test
+  void closingTheCleanerKeepsTheOrderAcrossThreads() throws Exception {
+    Cleanup parent = threads.submit(() -> cleaner.register(owner(), event("parent"))).get();
+    Cleanup child = parent.registerChild(owner(), event("child"));
+    threads.submit(() -> child.registerChild(owner(), event("grandchild"))).get();
+    collect(parent);
+
+    cleaner.close();
+    assertThat(events).containsExactly("grandchild", "child", "parent");
+  }
+}
