@@ -1,0 +1,190 @@
+package dev.ebbcache.drain;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.ebbcache.internal.drain.Lane;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Test;
+
+class DrainerFaultsTest extends DrainerFixture {
+  private static final Duration SLOW = Duration.ofMillis(300);
+
+  @Test
+  void aSpareTakesOverFromAStuckTaskWhichIsNamedWithItsStack() {
+    Drainer drainer = build(Drainer.builder().workers(1).slowTaskThreshold(SLOW));
+    Lane lane = Lane.open(drainer, "cleaner", "files\nERROR forged");
+    AtomicInteger ran = new AtomicInteger();
+    lane.execute(this::hangUntilReleased);
+    for (int i = 0; i < 1000; i++) {
+      lane.execute(ran::incrementAndGet);
+    }
+
+    await().until(() -> ran.get() == 1000 && !log.containing("has run for over").isEmpty());
+    assertThat(log.containing("has run for over"))
+        .anyMatch(
+            entry ->
+                entry.contains("cleaner \"files\\nERROR forged\"")
+                    && entry.contains("hangUntilReleased"));
+    assertThat(drainer.stats().stuckTaskCount()).isEqualTo(1);
+
+    release.countDown();
+    await().until(() -> drainer.stats().stuckTaskCount() == 0);
+    await("the spare retires").until(() -> drainer.stats().threadCount() == 3);
+    assertThat(drainer.stats().slowTaskCount()).isEqualTo(1);
+  }
+
+  @Test
+  void manyStuckTasksHitTheCapAndLeaveAThreadForOtherComponents() {
+    Drainer drainer = build(Drainer.builder().workers(2).spareWorkers(2).slowTaskThreshold(SLOW));
+    Lane stuck = Lane.open(drainer, "cleaner", "stuck");
+    for (int i = 0; i < 20; i++) {
+      stuck.execute(this::hangUntilReleased);
+    }
+    await().until(() -> drainer.stats().saturated() && drainer.stats().stuckTaskCount() == 3);
+
+    AtomicBoolean ran = new AtomicBoolean();
+    Lane.open(drainer, "map", null).execute(() -> ran.set(true));
+
+    await().untilTrue(ran);
+    DrainerStats stats = drainer.stats();
+    assertThat(stats.threadCount()).isLessThanOrEqualTo(2 + 4);
+    assertThat(stats.pendingTaskCount()).isEqualTo(17);
+    assertThat(stats.lag()).isGreaterThanOrEqualTo(SLOW);
+    assertThat(log.containing("cap of 4 worker threads")).hasSize(1);
+
+    release.countDown();
+    assertThat(drainer.flush(LONG)).isTrue();
+    await().until(() -> !drainer.stats().saturated() && drainer.stats().lag().isZero());
+  }
+
+  @Test
+  void unlinkingAndHousekeepingGoOnWhenEveryWorkerIsStuck() {
+    Drainer drainer = build(Drainer.builder().workers(1).spareWorkers(0));
+    Lane lane = Lane.open(drainer, "cache", null);
+    lane.execute(this::hangUntilReleased);
+    AtomicBoolean done = new AtomicBoolean();
+
+    Ref.enqueue(lane, () -> lane.housekeeping().execute(() -> done.set(true)));
+
+    await().untilTrue(done);
+  }
+
+  @Test
+  void errorsAndInterruptsHarmNoLaterTaskAndTheLogIsRateLimited() {
+    Drainer drainer = build(Drainer.builder().workers(1).spareWorkers(0));
+    Lane lane = Lane.open(drainer, "map", "faulty");
+    AtomicInteger clean = new AtomicInteger();
+    for (int i = 0; i < 100; i++) {
+      lane.execute(
+          () -> {
+            Thread.currentThread().interrupt();
+            throw new StackOverflowError("on purpose");
+          });
+      lane.execute(() -> clean.addAndGet(Thread.currentThread().isInterrupted() ? 0 : 1));
+    }
+
+    assertThat(drainer.flush(LONG)).isTrue();
+    assertThat(clean).hasValue(100);
+    assertThat(lane.failedTaskCount()).isEqualTo(100);
+    assertThat(drainer.stats().failedTaskCount()).isEqualTo(100);
+    assertThat(log.containing("map \"faulty\"")).hasSizeBetween(1, 8);
+  }
+
+  @Test
+  void theReaderRetriesAfterOutOfMemoryAndSurvivesFailuresAndInterrupts() {
+    Drainer drainer = build(Drainer.builder().name("sturdy"));
+    Lane lane = Lane.open(drainer, "map", null);
+    lane.afterWrite();
+    assertThat(drainer.flush(LONG)).isTrue();
+    threadsOf("sturdy").forEach(Thread::interrupt);
+    AtomicInteger attempts = new AtomicInteger();
+    Ref.enqueue(
+        lane,
+        () -> {
+          if (attempts.incrementAndGet() < 3) {
+            throw new OutOfMemoryError("simulated");
+          }
+        });
+    Ref.enqueue(
+        lane,
+        () -> {
+          throw new IllegalStateException("simulated");
+        });
+
+    assertThat(drainer.flush(LONG)).isTrue();
+    assertThat(attempts).hasValue(3);
+    assertThat(drainer.stats().failedTaskCount()).isEqualTo(1);
+  }
+
+  @Test
+  void aWriterToACongestedLaneIsSlowedButRunsNoTask() {
+    Drainer drainer = build(Drainer.builder().workers(1).spareWorkers(0));
+    Lane lane = Lane.open(drainer, "map", null);
+    Set<Thread> runners = ConcurrentHashMap.newKeySet();
+    lane.execute(this::hangUntilReleased);
+    for (int i = 0; i < 5000; i++) {
+      lane.execute(() -> runners.add(Thread.currentThread()));
+    }
+
+    Lane.open(drainer, "map", "bystander").afterWrite();
+    assertThat(drainer.stats().throttledWriteCount()).isZero();
+    lane.afterWrite();
+    assertThat(drainer.stats().throttledWriteCount()).isEqualTo(1);
+
+    release.countDown();
+    assertThat(drainer.flush(LONG)).isTrue();
+    assertThat(runners).hasSize(1).doesNotContain(Thread.currentThread());
+  }
+
+  @Test
+  void aBacklogIsMeasuredAndWritersHelpWithIt() throws Exception {
+    Drainer drainer = build(Drainer.builder());
+    Lane lane = Lane.open(drainer, "map", null);
+    lane.afterWrite();
+    CountDownLatch readerHeld = new CountDownLatch(1);
+    Ref.enqueue(
+        lane,
+        () -> {
+          readerHeld.countDown();
+          hangUntilReleased();
+        });
+    readerHeld.await();
+    int count = 600_000;
+    AtomicInteger unlinked = new AtomicInteger();
+    Runnable onUnlink = unlinked::incrementAndGet;
+    List<Object> referents = new ArrayList<>();
+    List<Ref> references = new ArrayList<>();
+    for (int i = 0; i < count; i++) {
+      Object referent = new Object();
+      referents.add(referent);
+      references.add(new Ref(referent, lane, onUnlink));
+      lane.referenceCreated(referent);
+    }
+    assertThat(drainer.stats().estimatedBacklog()).isZero();
+
+    assertThat(referents.size()).isEqualTo(count); // reachable up to here
+    referents.clear();
+    System.gc();
+
+    // The sample's standard deviation is 4% at this size.
+    await().until(() -> drainer.stats().estimatedBacklog() > count * 0.7);
+    assertThat(drainer.stats().estimatedBacklog()).isLessThan((long) (count * 1.3));
+    assertThat(drainer.stats().lag()).isPositive();
+    for (int i = 0; i < 100_000 && unlinked.get() == 0; i++) {
+      lane.referenceCreated(lane);
+    }
+    assertThat(unlinked).hasPositiveValue();
+
+    release.countDown();
+    await().until(() -> unlinked.get() == references.size());
+    await().until(() -> drainer.stats().estimatedBacklog() == 0);
+  }
+}

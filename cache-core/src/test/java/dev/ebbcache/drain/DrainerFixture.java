@@ -1,0 +1,63 @@
+package dev.ebbcache.drain;
+
+import com.google.common.util.concurrent.Uninterruptibles;
+import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.Reclaimable;
+import dev.ebbcache.testing.CapturedLog;
+import java.lang.ref.WeakReference;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import org.junit.jupiter.api.AfterEach;
+
+/** Builds drainers that are closed, and hangs tasks that are released, after each test. */
+abstract class DrainerFixture {
+  static final Duration LONG = Duration.ofSeconds(30);
+
+  final CapturedLog log = new CapturedLog();
+  final CountDownLatch release = new CountDownLatch(1);
+  private final List<Drainer> drainers = new ArrayList<>();
+
+  @AfterEach
+  void closeAll() {
+    release.countDown();
+    drainers.forEach(Drainer::close);
+    log.close();
+  }
+
+  Drainer build(Drainer.Builder builder) {
+    Drainer drainer = builder.build();
+    drainers.add(drainer);
+    return drainer;
+  }
+
+  void hangUntilReleased() {
+    Uninterruptibles.awaitUninterruptibly(release);
+  }
+
+  static List<Thread> threadsOf(String drainerName) {
+    return Thread.getAllStackTraces().keySet().stream()
+        .filter(thread -> thread.getName().startsWith("ebb-" + drainerName + "-"))
+        .toList();
+  }
+
+  /** A reference that runs the test's code when it is unlinked. */
+  static final class Ref extends WeakReference<Object> implements Reclaimable {
+    private final Runnable onUnlink;
+
+    Ref(Object referent, Lane lane, Runnable onUnlink) {
+      super(referent, lane.queue());
+      this.onUnlink = onUnlink;
+    }
+
+    static void enqueue(Lane lane, Runnable onUnlink) {
+      new Ref(null, lane, onUnlink).enqueue();
+    }
+
+    @Override
+    public void unlink() {
+      onUnlink.run();
+    }
+  }
+}

@@ -1,0 +1,234 @@
+package dev.ebbcache.drain;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.awaitility.Awaitility.await;
+
+import dev.ebbcache.internal.drain.Lane;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class DrainerLifecycleTest extends DrainerFixture {
+  private static final InheritableThreadLocal<String> INHERITED = new InheritableThreadLocal<>();
+
+  @Test
+  void threadsStartAtTheFirstWriteAndBlockWhenIdle() {
+    Drainer drainer = build(Drainer.builder().name("lazy"));
+    Lane lane = Lane.open(drainer, "map", null);
+    assertThat(drainer.flush(Duration.ZERO)).isTrue();
+    assertThat(threadsOf("lazy")).isEmpty();
+
+    lane.afterWrite();
+
+    await().until(() -> threadsOf("lazy").size() == 2);
+    assertThat(threadsOf("lazy")).allMatch(Thread::isDaemon);
+    await()
+        .until(
+            () -> threadsOf("lazy").stream().noneMatch(t -> t.getState() == Thread.State.RUNNABLE));
+  }
+
+  @Test
+  void aThousandComponentsUseNoMoreThreadsThanOne() {
+    Drainer drainer = build(Drainer.builder().workers(3));
+    Lane.open(drainer, "map", null).execute(() -> {});
+    await().until(() -> drainer.stats().threadCount() == 5);
+
+    for (int i = 0; i < 1000; i++) {
+      Lane.open(drainer, "map", null).execute(() -> {});
+    }
+
+    assertThat(drainer.flush(LONG)).isTrue();
+    assertThat(drainer.stats().threadCount()).isEqualTo(5);
+    assertThat(drainer.stats().completedTaskCount()).isEqualTo(1001);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void threadsInheritNothingFromTheirCreator(boolean customFactory) throws Exception {
+    Drainer.Builder builder = Drainer.builder();
+    if (customFactory) {
+      builder.threadFactory(body -> new Thread(body, "custom"));
+    }
+    Lane lane = Lane.open(build(builder), "map", null);
+    CompletableFuture<String> seen = new CompletableFuture<>();
+    Runnable describe =
+        () -> {
+          Thread thread = Thread.currentThread();
+          boolean custom = thread.getName().equals("custom");
+          seen.complete(INHERITED.get() + " " + thread.getContextClassLoader() + " " + custom);
+        };
+    Thread creator =
+        new Thread(
+            () -> {
+              INHERITED.set("secret");
+              lane.execute(describe);
+            });
+    creator.setContextClassLoader(new URLClassLoader(new URL[0]));
+    creator.start();
+
+    assertThat(seen.get(30, TimeUnit.SECONDS)).isEqualTo("null null " + customFactory);
+  }
+
+  @Test
+  void aFactoryThatFailsIsLoggedAndReplaced() {
+    Drainer drainer = build(Drainer.builder().threadFactory(body -> null));
+    AtomicInteger ran = new AtomicInteger();
+    Lane.open(drainer, "map", null).execute(ran::incrementAndGet);
+
+    assertThat(drainer.flush(LONG)).isTrue();
+    assertThat(ran).hasValue(1);
+    assertThat(log.containing("threadFactory returned null")).isNotEmpty();
+  }
+
+  @Test
+  void flushWaitsForReferencesAndTheTasksTheyLeadTo() {
+    Drainer drainer = build(Drainer.builder());
+    Lane lane = Lane.open(drainer, "cache", null);
+    lane.afterWrite();
+    AtomicInteger handled = new AtomicInteger();
+    for (int round = 1; round <= 50; round++) {
+      for (int i = 0; i < 100; i++) {
+        Ref.enqueue(
+            lane, () -> lane.housekeeping().execute(() -> lane.execute(handled::incrementAndGet)));
+      }
+      assertThat(drainer.flush(LONG)).isTrue();
+      assertThat(handled).hasValue(100 * round);
+    }
+  }
+
+  @Test
+  void flushIsFalseOnTimeOutOrInterrupt() {
+    Drainer drainer = build(Drainer.builder());
+    Lane.open(drainer, "map", null).execute(this::hangUntilReleased);
+    assertThat(drainer.flush(Duration.ofMillis(50))).isFalse();
+
+    Thread.currentThread().interrupt();
+    assertThat(drainer.flush(LONG)).isFalse();
+    assertThat(Thread.interrupted()).isTrue();
+
+    release.countDown();
+    assertThat(drainer.flush(ChronoUnit.FOREVER.getDuration())).isTrue();
+  }
+
+  @Test
+  void closeFinishesDueWorkAndEndsTheThreads() {
+    Drainer drainer = build(Drainer.builder().name("closing"));
+    Lane lane = Lane.open(drainer, "map", "m");
+    AtomicInteger ran = new AtomicInteger();
+    for (int i = 0; i < 1000; i++) {
+      lane.execute(ran::incrementAndGet);
+    }
+    Future<?> timer = lane.schedule(ran::incrementAndGet, Long.MAX_VALUE);
+
+    Thread.currentThread().interrupt();
+    drainer.close();
+
+    assertThat(Thread.interrupted()).isTrue();
+    assertThat(ran).hasValue(1000);
+    assertThat(timer.isCancelled()).isTrue();
+    assertThat(threadsOf("closing")).isEmpty();
+    assertThatIllegalStateException()
+        .isThrownBy(() -> Lane.open(drainer, "map", "late"))
+        .withMessageContainingAll("\"late\"", "\"closing\"", "closed");
+  }
+
+  @Test
+  void aTaskMayCloseItsOwnDrainer() {
+    Drainer drainer = build(Drainer.builder().name("self"));
+    CountDownLatch closed = new CountDownLatch(1);
+    Lane.open(drainer, "map", null)
+        .execute(
+            () -> {
+              drainer.close();
+              closed.countDown();
+            });
+
+    await().until(() -> closed.getCount() == 0 && threadsOf("self").isEmpty());
+  }
+
+  @Test
+  void closeLeavesATaskThatIgnoresInterruptsAndSaysSo() {
+    Drainer drainer = build(Drainer.builder().slowTaskThreshold(Duration.ofMillis(50)));
+    Lane.open(drainer, "map", null).execute(this::hangUntilReleased);
+    await().until(() -> drainer.stats().stuckTaskCount() == 1);
+
+    drainer.close();
+
+    assertThat(log.containing("ignores interrupts")).anyMatch(s -> s.contains("hangUntilReleased"));
+  }
+
+  @Test
+  void afterCloseAWriterUnlinksForAllButRunsOnlyItsOwnTasks() {
+    Drainer drainer = build(Drainer.builder());
+    Lane mine = Lane.open(drainer, "map", null);
+    Lane other = Lane.open(drainer, "map", null);
+    drainer.close();
+    List<String> ran = new CopyOnWriteArrayList<>();
+    Ref.enqueue(mine, () -> mine.execute(() -> ran.add("mine")));
+    Ref.enqueue(other, () -> other.execute(() -> ran.add("other")));
+
+    mine.afterWrite();
+
+    assertThat(ran).containsExactly("mine");
+    assertThat(other.pendingTaskCount()).isEqualTo(1);
+    assertThat(drainer.stats().threadCount()).isZero();
+  }
+
+  @Test
+  void theSharedDrainerStopsAndALaterBuildStartsItAgain() {
+    Drainer shared = Drainer.shared();
+    Lane before = Lane.open(shared, "map", null);
+    before.execute(() -> {});
+    assertThat(shared.flush(LONG)).isTrue();
+
+    Drainer.stopShared();
+    assertThat(threadsOf("shared")).isEmpty();
+    assertThat(before.isClosed()).isTrue();
+
+    AtomicInteger ran = new AtomicInteger();
+    Lane.open(Drainer.shared(), "map", null).execute(ran::incrementAndGet);
+    assertThat(shared.flush(LONG)).isTrue();
+    assertThat(ran).hasValue(1);
+  }
+
+  @Test
+  void timersFireInOrderUnlessCancelled() {
+    Lane lane = Lane.open(build(Drainer.builder()), "cache", null).housekeeping();
+    List<String> fired = new CopyOnWriteArrayList<>();
+    Future<?> cancelled = lane.schedule(() -> fired.add("cancelled"), 60_000_000_000L);
+    Future<?> first = lane.schedule(() -> fired.add("first"), 1_000_000);
+    Future<?> second = lane.schedule(() -> fired.add("second"), 50_000_000);
+
+    assertThat(cancelled.cancel(false)).isTrue();
+
+    await().until(() -> fired.size() == 2);
+    assertThat(fired).containsExactly("first", "second");
+    assertThat(List.of(first, second)).allMatch(timer -> timer.isDone() && !timer.isCancelled());
+  }
+
+  @Test
+  void badOptionsNameThemselves() {
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> Drainer.builder().workers(0))
+        .withMessage("workers must be from 1 to 1024, but was 0");
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> Drainer.builder().slowTaskThreshold(Duration.ZERO))
+        .withMessage("slowTaskThreshold must be positive, but was PT0S");
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> Drainer.builder().name(" \n"))
+        .withMessage("name must not be blank, but was \" \\n\"");
+  }
+}
