@@ -2,6 +2,7 @@ import org.jspecify.annotations.NullMarked;
 
 /** Weak maps, soft caches and resource cleanup, drained in the background. */
 @NullMarked
+@SuppressWarnings("module") // dev.ebbcache.metrics is compiled later
 module dev.ebbcache {
   requires com.github.benmanes.caffeine;
   requires org.slf4j;
@@ -13,4 +14,6 @@ module dev.ebbcache {
   exports dev.ebbcache.drain;
   exports dev.ebbcache.map;
   exports dev.ebbcache.heap;
+  exports dev.ebbcache.internal.log to
+      dev.ebbcache.metrics;
 }
