@@ -3,28 +3,31 @@ package dev.ebbcache.internal.heap;
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.drain.LinkedTask;
 import dev.ebbcache.internal.drain.Reclaimable;
-import dev.ebbcache.internal.heap.HeapReading.Kind;
 import java.lang.ref.WeakReference;
+import java.util.concurrent.Future;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The monitor for runtimes without {@code jdk.management}. A weak reference to nothing in
- * particular tells of each collection, and {@link Runtime} gives the heap's use a moment later.
+ * The monitor for runtimes without {@code jdk.management}. It looks at the heap's use in {@link
+ * Runtime} when a weak reference to nothing in particular is cleared, or after a delay if that
+ * comes first. Each look sets a new sentinel, so a tenured one is soon replaced. {@link UsageCurve}
+ * makes readings of the looks.
  */
 final class SentinelMonitor implements HeapMonitor {
   /** The collector is unknown, and may be one whose old generation is two thirds of the heap. */
   private static final double USABLE_SHARE = 2.0 / 3;
 
-  /** A fall of this share of the capacity is more than the noise of reading late. */
-  private static final double RECLAIMED_SHARE = 0.03;
+  /** Each failed allocation costs a full collection, so a retry must not come at once. */
+  private static final long RETRY_NANOS = 100_000_000L;
 
   private final Consumer<HeapReading> sink;
   private final Supplier<@Nullable Lane> lanes;
   private final long capacity = (long) (Runtime.getRuntime().maxMemory() * USABLE_SHARE);
+  private final UsageCurve curve = new UsageCurve(capacity);
   private @Nullable Sentinel current;
-  private long lastUsed;
 
   SentinelMonitor(Consumer<HeapReading> sink, Supplier<@Nullable Lane> lanes) {
     this.sink = sink;
@@ -36,61 +39,98 @@ final class SentinelMonitor implements HeapMonitor {
     return capacity;
   }
 
+  /**
+   * Leaves a lane as soon as its cache has left the budget, since nobody would tell when its
+   * drainer closes. Otherwise keeps the sentinel, or caches built in a loop would put off each
+   * look.
+   */
   @Override
   public synchronized void start() {
-    Lane lane = lanes.get();
-    current = lane == null ? null : new Sentinel(lane);
+    if (current == null || current.lane != lanes.get()) {
+      rearm();
+    }
   }
 
   @Override
   public synchronized void stop() {
-    current = null;
+    replaceWith(null);
   }
 
-  /** Returns null if the sentinel is no longer the current one. */
-  private synchronized @Nullable HeapReading readAndRearm(Sentinel fired, long used) {
-    if (current != fired) {
+  private synchronized @Nullable HeapReading lookAndRearm(Sentinel sentinel, long used) {
+    if (current != sentinel) {
       return null;
     }
-    boolean reclaimed = used < lastUsed - RECLAIMED_SHARE * capacity;
-    // Over the capacity twice running, the collector has had its chance to get rid of garbage.
-    boolean overfull = used > capacity && lastUsed > capacity;
-    Kind kind = overfull ? Kind.CYCLE : reclaimed ? Kind.MIXED : Kind.YOUNG;
-    HeapReading reading = new HeapReading(kind, used, System.nanoTime());
-    start();
-    lastUsed = used;
+    HeapReading reading = curve.look(used, sentinel.refersTo(null), System.nanoTime());
+    rearm();
     return reading;
   }
 
-  private final class Sentinel extends WeakReference<Object> implements Reclaimable {
-    private final Lane lane;
+  private void rearm() {
+    Lane lane = lanes.get();
+    replaceWith(lane == null ? null : new Sentinel(lane, curve.delayNanos()));
+  }
 
-    Sentinel(Lane lane) {
+  private void replaceWith(@Nullable Sentinel next) {
+    Sentinel old = current;
+    current = next;
+    if (old != null) {
+      old.clear();
+      old.timer.cancel(false);
+    }
+  }
+
+  private static long usedNow() {
+    Runtime runtime = Runtime.getRuntime();
+    return runtime.totalMemory() - runtime.freeMemory();
+  }
+
+  private final class Sentinel extends WeakReference<Object> implements Reclaimable {
+    final Lane lane;
+    final Future<?> timer;
+
+    // Made in advance: there may be no memory when their time comes.
+    private final Look whenCleared = new Look(this);
+    private final Look whenDue = new Look(this);
+
+    Sentinel(Lane lane, long delayNanos) {
       super(new Object(), lane.queue());
       this.lane = lane;
+      this.timer = lane.schedule(whenDue::submit, delayNanos);
     }
 
     @Override
     public void unlink() {
-      // Read here and not in the task: the application is filling the nursery again.
-      Runtime runtime = Runtime.getRuntime();
-      long used = runtime.totalMemory() - runtime.freeMemory();
-      lane.submit(
-          new LinkedTask() {
-            @Override
-            public void run() {
-              HeapReading reading;
-              try {
-                reading = readAndRearm(Sentinel.this, used);
-              } catch (OutOfMemoryError e) {
-                lane.submit(this); // without a next sentinel there would be no more readings
-                return;
-              }
-              if (reading != null) {
-                sink.accept(reading);
-              }
-            }
-          });
+      whenCleared.submit();
+    }
+  }
+
+  private final class Look extends LinkedTask {
+    private final Sentinel sentinel;
+    private long used;
+
+    Look(Sentinel sentinel) {
+      this.sentinel = sentinel;
+    }
+
+    /** Reads the use here and not in the task: the application is filling the nursery again. */
+    void submit() {
+      used = usedNow();
+      sentinel.lane.submit(this);
+    }
+
+    @Override
+    public void run() {
+      HeapReading reading;
+      try {
+        reading = lookAndRearm(sentinel, used);
+      } catch (OutOfMemoryError e) {
+        LockSupport.parkNanos(RETRY_NANOS);
+        submit(); // without a next sentinel there would be no more readings
+        return;
+      }
+      if (reading != null) {
+        sink.accept(reading);
+      }
     }
   }
 }
