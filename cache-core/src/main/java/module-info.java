@@ -10,6 +10,7 @@ module dev.ebbcache {
   requires static jdk.management;
 
   exports dev.ebbcache;
+  exports dev.ebbcache.cache;
   exports dev.ebbcache.cleanup;
   exports dev.ebbcache.drain;
   exports dev.ebbcache.map;

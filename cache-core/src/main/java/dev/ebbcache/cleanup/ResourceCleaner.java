@@ -7,6 +7,7 @@ import dev.ebbcache.internal.cleanup.RegistryOptions;
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.option.Options;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.Executor;
@@ -368,8 +369,10 @@ public final class ResourceCleaner implements Component, AutoCloseable {
                   timeoutNanos.orElse(DEFAULT_TIMEOUT_NANOS),
                   requestCollections);
       LeakTracing tracing = leakTracing == null ? LeakTracing.SAMPLED : leakTracing;
-      return new RegistryOptions(
-          budget, reportLeaks ? new RegistryOptions.Leaks(tracing, leakListener) : null, executor);
+      var leaks =
+          new RegistryOptions.Leaks(
+              tracing, leakListener, List.of(ResourceCleaner.class, Cleanup.class));
+      return new RegistryOptions(budget, reportLeaks ? leaks : null, executor);
     }
 
     private static void checkLeakOptions(

@@ -1,5 +1,6 @@
 package dev.ebbcache.cleanup;
 
+import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 

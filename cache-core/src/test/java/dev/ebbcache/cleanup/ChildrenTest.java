@@ -1,9 +1,11 @@
 package dev.ebbcache.cleanup;
 
+import static dev.ebbcache.testing.Waiting.collectUntil;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.ebbcache.testing.Gate;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

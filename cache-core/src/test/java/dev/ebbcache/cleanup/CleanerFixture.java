@@ -1,25 +1,22 @@
 package dev.ebbcache.cleanup;
 
+import static dev.ebbcache.testing.Waiting.PATIENCE;
+import static dev.ebbcache.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.drain.Drainer;
 import java.lang.ref.Reference;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
 
 /** A drainer for each test, and a check that each cleaner's books balance after it. */
 abstract class CleanerFixture {
-  static final Duration PATIENCE = Duration.ofSeconds(30);
   static final Runnable NOTHING = () -> {};
 
   final Drainer drainer = Drainer.builder().build();
@@ -88,38 +85,6 @@ abstract class CleanerFixture {
 
   void flush() {
     assertThat(drainer.flush(PATIENCE)).isTrue();
-  }
-
-  static void until(Callable<Boolean> condition) {
-    await().atMost(PATIENCE).pollInterval(Duration.ofMillis(2)).until(condition);
-  }
-
-  static void collectUntil(Callable<Boolean> condition) {
-    until(
-        () -> {
-          System.gc();
-          return condition.call();
-        });
-  }
-
-  /** An action that stops halfway until the test lets it go on. */
-  static final class Gate implements Runnable {
-    private final CompletableFuture<Thread> entered = new CompletableFuture<>();
-    private final CompletableFuture<Void> opened = new CompletableFuture<>();
-
-    @Override
-    public void run() {
-      entered.complete(Thread.currentThread());
-      opened.orTimeout(PATIENCE.toSeconds(), TimeUnit.SECONDS).join();
-    }
-
-    Thread awaitEntry() {
-      return entered.orTimeout(PATIENCE.toSeconds(), TimeUnit.SECONDS).join();
-    }
-
-    void open() {
-      opened.complete(null);
-    }
   }
 
   /** Runs the work on another thread, and returns once that thread is in a timed wait. */

@@ -1,5 +1,6 @@
 package dev.ebbcache.cleanup;
 
+import static dev.ebbcache.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.Queue;

@@ -1,5 +1,8 @@
 package dev.ebbcache.cleanup;
 
+import static dev.ebbcache.testing.Waiting.PATIENCE;
+import static dev.ebbcache.testing.Waiting.collectUntil;
+import static dev.ebbcache.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
@@ -7,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThatNullPointerException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ebbcache.drain.Drainer;
+import dev.ebbcache.testing.Gate;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.ArrayList;

@@ -4,14 +4,14 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 
 /** The pause of a bounded polling wait. Polling spares every close the cost of signalling. */
-final class Backoff {
+public final class Backoff {
   private static final long SHORTEST_NANOS = TimeUnit.MICROSECONDS.toNanos(100);
   private static final long LONGEST_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
 
   private Backoff() {}
 
   /** Parks for an eighth of the time waited so far. An interrupt stays set, and ends no wait. */
-  static void pause(long waitStartNanos) {
+  public static void pause(long waitStartNanos) {
     long share = (System.nanoTime() - waitStartNanos) / 8;
     boolean interrupted = Thread.interrupted();
     LockSupport.parkNanos(Math.min(LONGEST_NANOS, Math.max(SHORTEST_NANOS, share)));

@@ -131,7 +131,8 @@ final class HeldAction extends LinkedTask {
     }
   }
 
-  private boolean takeOwnersHold() {
+  /** Ends it. Returns true to the one caller that now has the owner's hold to release. */
+  boolean takeOwnersHold() {
     while (true) {
       long seen = holds;
       if ((seen & ENDED) != 0) {

@@ -1,12 +1,13 @@
 package dev.ebbcache.internal.cleanup;
 
-import dev.ebbcache.cleanup.Cleanup;
+import static java.util.stream.Collectors.toSet;
+
 import dev.ebbcache.cleanup.LeakTracing;
-import dev.ebbcache.cleanup.ResourceCleaner;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Decides which registrations to trace, and records where they were made. */
@@ -22,23 +23,20 @@ final class LeakTracer {
 
   private static final int MAXIMUM_FRAMES = 32;
 
-  private static final Set<String> OWN_CLASSES =
-      Set.of(
-          LeakTracer.class.getName(),
-          Registry.class.getName(),
-          Registration.class.getName(),
-          ResourceGuard.class.getName(),
-          ResourceCleaner.class.getName(),
-          Cleanup.class.getName());
+  private static final List<Class<?>> OWN_CLASSES =
+      List.of(LeakTracer.class, Registry.class, Registration.class, ResourceGuard.class);
 
   private final LeakTracing level;
+  private final Set<String> skippedClasses;
 
   // Races on these two cost an extra sample at worst.
   private int alwaysTracedLeft = ALWAYS_TRACED;
   private volatile long lastSample = System.nanoTime() - SHORTEST_GAP_NANOS;
 
-  LeakTracer(LeakTracing level) {
+  LeakTracer(LeakTracing level, List<Class<?>> callers) {
     this.level = level;
+    this.skippedClasses =
+        Stream.concat(OWN_CLASSES.stream(), callers.stream()).map(Class::getName).collect(toSet());
   }
 
   /** Returns the caller's stack if this registration is to be traced. */
@@ -64,12 +62,12 @@ final class LeakTracer {
   }
 
   // A Throwable would be cheaper, but it holds the class of every frame, and so their loaders.
-  private static List<StackTraceElement> trace() {
+  private List<StackTraceElement> trace() {
     return StackWalker.getInstance()
         .walk(
             frames ->
                 frames
-                    .dropWhile(frame -> OWN_CLASSES.contains(frame.getClassName()))
+                    .dropWhile(frame -> skippedClasses.contains(frame.getClassName()))
                     .limit(MAXIMUM_FRAMES)
                     .map(StackWalker.StackFrame::toStackTraceElement)
                     .toList());

@@ -48,7 +48,10 @@ public final class Registry {
     this.lane = lane;
     this.table = new RegistrationTable(this, lane);
     this.budget = new ByteBudget(lane, options.budget());
-    this.tracer = new LeakTracer(leaks == null ? LeakTracing.OFF : leaks.tracing());
+    this.tracer =
+        leaks == null
+            ? new LeakTracer(LeakTracing.OFF, List.of())
+            : new LeakTracer(leaks.tracing(), leaks.callers());
     this.reporter = leaks == null ? null : new LeakReporter(lane, leaks.listener());
     this.handoff = executor == null ? null : new ExecutorHandoff(lane, executor);
   }
@@ -103,7 +106,7 @@ public final class Registry {
     return registration;
   }
 
-  private HeldAction addHeld(
+  HeldAction addHeld(
       Object owner,
       long bytes,
       Runnable action,
@@ -199,6 +202,11 @@ public final class Registry {
   /** Read this before {@link #registeredCount}, and their difference is never negative. */
   public long cleanedCount() {
     return table.removedCount();
+  }
+
+  public long outstandingCount() {
+    long cleaned = cleanedCount();
+    return registeredCount() - cleaned;
   }
 
   public long collectedCount() {

@@ -2,6 +2,7 @@ package dev.ebbcache.internal.cleanup;
 
 import dev.ebbcache.cleanup.Leak;
 import dev.ebbcache.cleanup.LeakTracing;
+import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -14,6 +15,11 @@ public record RegistryOptions(Budget budget, @Nullable Leaks leaks, @Nullable Ex
     public static final Budget UNLIMITED = new Budget(Long.MAX_VALUE, 0, false);
   }
 
-  /** How leaks are reported. Absent where an owner that dies unclosed is no leak. */
-  public record Leaks(LeakTracing tracing, @Nullable Consumer<? super Leak> listener) {}
+  /**
+   * How leaks are reported. Absent where an owner that dies unclosed is no leak.
+   *
+   * @param callers the classes between the user and the registry, which a site leaves out
+   */
+  public record Leaks(
+      LeakTracing tracing, @Nullable Consumer<? super Leak> listener, List<Class<?>> callers) {}
 }

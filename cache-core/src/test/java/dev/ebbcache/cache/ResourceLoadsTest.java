@@ -1,0 +1,201 @@
+package dev.ebbcache.cache;
+
+import static dev.ebbcache.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.assertj.core.api.Assertions.assertThatNullPointerException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.ebbcache.testing.Gate;
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class ResourceLoadsTest extends ResourceCacheFixture {
+  private final Gate gate = new Gate();
+  private final AtomicInteger calls = new AtomicInteger();
+
+  /** Only the first call stops at the gate. */
+  private Resource openSlowly(String key) {
+    if (calls.getAndIncrement() == 0) {
+      gate.run();
+    }
+    return open();
+  }
+
+  private static Future<Resource> startWaiter(ResourceCache<String, Resource> cache, String key) {
+    FutureTask<Resource> task = new FutureTask<>(() -> touch(cache, key));
+    Thread thread = new Thread(task);
+    thread.start();
+    until(() -> thread.getState() == Thread.State.WAITING);
+    return task;
+  }
+
+  @Test
+  void oneThreadOpensAKeyAndHoldsUpNoOtherKey() throws Exception {
+    var cache = build(builder(), this::openSlowly);
+    Future<Resource> opener = threads.submit(() -> touch(cache, "Aa"));
+    gate.awaitEntry();
+    Future<Resource> waiter = startWaiter(cache, "Aa");
+
+    touch(cache, "BB"); // the same hash code
+    nanos.set(7);
+    gate.open();
+
+    assertThat(waiter.get()).isSameAs(opener.get());
+    assertThat(cache.stats().loadSuccessCount()).isEqualTo(2);
+    assertThat(cache.stats().totalLoadTime()).isEqualTo(7);
+  }
+
+  @Test
+  void aFailureReachesTheWaitersAndIsNotCached() {
+    IOException failure = new IOException("no such index");
+    var cache =
+        build(
+            builder(),
+            key -> {
+              if (calls.getAndIncrement() > 0) {
+                return open();
+              }
+              gate.run();
+              throw failure;
+            });
+    Future<Resource> opener = threads.submit(() -> touch(cache, "a"));
+    gate.awaitEntry();
+    Future<Resource> waiter = startWaiter(cache, "a");
+    gate.open();
+
+    for (Future<Resource> caller : List.of(opener, waiter)) {
+      assertThatThrownBy(caller::get)
+          .cause()
+          .isInstanceOf(CompletionException.class)
+          .cause()
+          .isSameAs(failure);
+    }
+    touch(cache, "a");
+    assertThat(cache.stats().loadFailureCount()).isOne();
+    assertThat(cache.stats().missCount()).isEqualTo(3);
+  }
+
+  @Test
+  void uncheckedFailuresAreThrownAsTheyAreAndNullAndInterruptsAreExplained() {
+    Error error = new LinkageError();
+    RuntimeException exception = new ArithmeticException();
+    var cache =
+        build(
+            builder(),
+            key ->
+                switch (key) {
+                  case "error" -> throw error;
+                  case "exception" -> throw exception;
+                  case "interrupt" -> throw new InterruptedException();
+                  default -> null;
+                });
+
+    assertThatThrownBy(() -> cache.acquire("error")).isSameAs(error);
+    assertThatThrownBy(() -> cache.acquire("exception")).isSameAs(exception);
+    assertThatNullPointerException()
+        .isThrownBy(() -> cache.acquire("a\nb"))
+        .withMessageEndingWith("returned null for \"a\\nb\"");
+    assertThatThrownBy(() -> cache.acquire("interrupt"))
+        .hasCauseInstanceOf(InterruptedException.class);
+    assertThat(Thread.interrupted()).isTrue();
+    assertThat(cache.stats().loadFailureCount()).isEqualTo(4);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aLoadThatLosesToAnInvalidationServesOnlyItsCallerAndIsClosed(boolean all) throws Exception {
+    var cache = build(builder(), this::openSlowly);
+    Future<Resource> loser = threads.submit(() -> touch(cache, "a"));
+    gate.awaitEntry();
+
+    if (all) {
+      cache.invalidateAll();
+    } else {
+      cache.invalidate("a");
+    }
+    Resource fresh = touch(cache, "a");
+    gate.open();
+
+    assertThat(loser.get().isOpen()).isFalse();
+    assertThat(touch(cache, "a")).isSameAs(fresh);
+    assertThat(cache.stats().insertCount()).isOne();
+  }
+
+  @Test
+  void aLoadThatEndsAfterTheCacheHasClosedIsClosed() {
+    var cache = build(builder(), this::openSlowly);
+    Future<Resource> late = threads.submit(() -> touch(cache, "a"));
+    gate.awaitEntry();
+
+    cache.close();
+    gate.open();
+
+    assertThatThrownBy(late::get)
+        .cause()
+        .isInstanceOf(IllegalStateException.class)
+        .hasMessageEndingWith("is closed");
+    assertThat(opened).singleElement().matches(value -> !value.isOpen());
+  }
+
+  @Test
+  void aValueIsClosedIfTheTickerFailsAfterItWasOpened() {
+    var cache = build(builder().ticker(() -> 1 / (1 - opened.size())));
+
+    assertThatThrownBy(() -> cache.acquire("a")).isInstanceOf(ArithmeticException.class);
+    assertThat(opened).singleElement().matches(value -> !value.isOpen());
+  }
+
+  @Test
+  void aValueMayHoldALeaseOnAnotherKeyButNotOnItsOwn() {
+    AtomicReference<ResourceCache<String, Resource>> self = new AtomicReference<>();
+    self.set(
+        build(
+            builder(),
+            key ->
+                switch (key) {
+                  case "outer" -> open(self.get().acquire("inner"));
+                  case "loop" -> open(self.get().acquire("loop"));
+                  default -> open();
+                }));
+
+    touch(self.get(), "outer");
+
+    assertThat(self.get().stats().activeLeaseCount()).isOne();
+    assertThatIllegalStateException()
+        .isThrownBy(() -> self.get().acquire("loop"))
+        .withMessageContaining("loop -> loop");
+  }
+
+  @Test
+  void openingWaitsWhileClosesQueueUp() throws Exception {
+    var cache = build(builder().maximumSize(1), key -> open(gate::run));
+    AtomicReference<Thread> opener = new AtomicReference<>();
+    Future<?> opening =
+        threads.submit(
+            () -> {
+              opener.set(Thread.currentThread());
+              for (int i = 0; i < 1_000; i++) {
+                touch(cache, "key" + i);
+              }
+            });
+
+    until(
+        () ->
+            opening.isDone()
+                || (opened.size() > 16 && opener.get().getState() == Thread.State.TIMED_WAITING));
+    int openedMeanwhile = opened.size();
+    gate.open();
+    opening.get();
+
+    assertThat(openedMeanwhile).isLessThan(500);
+  }
+}
