@@ -84,9 +84,10 @@ public sealed interface Drainer extends Component, AutoCloseable permits Drainer
   DrainerStats stats();
 
   /**
-   * Finishes the work that is due, ends the threads and waits for them. A task that stays stuck for
-   * {@link Builder#slowTaskThreshold}, or ten seconds if that is less, is interrupted, and if it
-   * still does not end it is logged and left behind.
+   * Finishes the work that is due, ends the threads and waits for them. When no task has ended for
+   * {@link Builder#slowTaskThreshold}, or ten seconds if that is less, the running ones are
+   * interrupted, and any that still does not end is logged and left behind. An interrupt of the
+   * caller does not end the wait, and stays set.
    *
    * <p>Components on a closed drainer stay correct, and drop stale entries as they are written to.
    * Building a component on it, or registering with a cleaner on it, throws {@link

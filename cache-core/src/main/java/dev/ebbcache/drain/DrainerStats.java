@@ -11,7 +11,7 @@ public sealed interface DrainerStats permits DrainerSnapshot {
 
   /**
    * Returns about how many references the collector has cleared that are not unlinked yet. The JVM
-   * does not tell, so this comes from a sample and moves in steps of 1,024.
+   * does not tell, so this comes from a sample of one in 1,024.
    *
    * @return the estimated number of references
    */

@@ -145,6 +145,25 @@ class DrainerFaultsTest extends DrainerFixture {
   }
 
   @Test
+  void anInterruptedWriterIsSlowedToo() {
+    Drainer drainer = build(Drainer.builder().workers(1).spareWorkers(0));
+    Lane lane = Lane.open(drainer, "map", null);
+    for (int i = 0; i < 5000; i++) {
+      lane.execute(this::hangUntilReleased);
+    }
+
+    Thread.currentThread().interrupt();
+    long start = System.nanoTime();
+    for (int i = 0; i < 10; i++) {
+      lane.afterWrite();
+    }
+    Duration waited = Duration.ofNanos(System.nanoTime() - start);
+
+    assertThat(Thread.interrupted()).isTrue();
+    assertThat(waited).isGreaterThanOrEqualTo(Duration.ofMillis(10 * 10));
+  }
+
+  @Test
   void aBacklogIsMeasuredAndWritersHelpWithIt() throws Exception {
     Drainer drainer = build(Drainer.builder());
     Lane lane = Lane.open(drainer, "map", null);

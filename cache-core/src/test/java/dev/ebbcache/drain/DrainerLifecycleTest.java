@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.internal.drain.Lane;
+import java.lang.management.ManagementFactory;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.time.Duration;
@@ -17,6 +18,8 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongSupplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -38,6 +41,32 @@ class DrainerLifecycleTest extends DrainerFixture {
     await()
         .until(
             () -> threadsOf("lazy").stream().noneMatch(t -> t.getState() == Thread.State.RUNNABLE));
+  }
+
+  @Test
+  void theWatchdogSleepsThroughShortTasksAndStopsItsRoundsAfterThem() {
+    Lane lane = Lane.open(build(Drainer.builder().name("calm")), "map", null);
+    CompletableFuture.runAsync(() -> {}, lane).join();
+    Thread watchdog =
+        threadsOf("calm").stream()
+            .filter(thread -> thread.getName().contains("watchdog"))
+            .findFirst()
+            .orElseThrow();
+    LongSupplier sleeps =
+        () -> ManagementFactory.getThreadMXBean().getThreadInfo(watchdog.getId()).getWaitedCount();
+
+    long start = System.nanoTime();
+    long before = sleeps.getAsLong();
+    for (int i = 0; i < 2000; i++) {
+      CompletableFuture.runAsync(() -> {}, lane).join();
+    }
+    long rounds = sleeps.getAsLong() - before;
+
+    assertThat(rounds).isLessThan(10 + Duration.ofNanos(System.nanoTime() - start).toMillis() / 50);
+    AtomicLong last = new AtomicLong();
+    await()
+        .pollInterval(Duration.ofMillis(250))
+        .until(() -> last.getAndSet(sleeps.getAsLong()) == last.get());
   }
 
   @Test

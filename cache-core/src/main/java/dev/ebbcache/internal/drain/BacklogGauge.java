@@ -15,6 +15,10 @@ import org.jspecify.annotations.Nullable;
  * which the collector clears with the first and which travels the same way. A probe that is cleared
  * but has not arrived stands for {@value #SAMPLING} references. Only the latest {@value #PROBES}
  * probes are kept: the blind spot is a mass death of entries older than the last four million.
+ *
+ * <p>The collector tends to find the probes together, so they can all arrive ahead of the
+ * references that they stand for. Those therefore stay counted until as many have been taken off
+ * the queue, or it is found empty.
  */
 final class BacklogGauge {
   static final int SAMPLING = 1024;
@@ -34,6 +38,7 @@ final class BacklogGauge {
   private final AtomicReferenceArray<@Nullable Probe> probes = new AtomicReferenceArray<>(PROBES);
   private final AtomicInteger cursor = new AtomicInteger();
   private final AtomicInteger overdue = new AtomicInteger();
+  private final AtomicLong overtaken = new AtomicLong();
   private final AtomicLong scannedAt = new AtomicLong(System.nanoTime() - SCAN_INTERVAL_NANOS);
   private volatile long overdueSince;
 
@@ -45,12 +50,8 @@ final class BacklogGauge {
 
   void sample(Object referent) {
     refresh();
-    try {
-      int slot = cursor.getAndIncrement() & (PROBES - 1);
-      probes.set(slot, new Probe(referent, slot));
-    } catch (OutOfMemoryError e) {
-      // The caller's write has happened and must not seem to fail. The estimate can spare a sample.
-    }
+    int slot = cursor.getAndIncrement() & (PROBES - 1);
+    probes.set(slot, new Probe(referent, slot));
   }
 
   /** Looks for cleared probes, unless somebody just did. */
@@ -68,8 +69,20 @@ final class BacklogGauge {
     }
   }
 
+  void onReferenceTaken() {
+    if (overtaken.get() > 0) {
+      overtaken.decrementAndGet();
+    }
+  }
+
+  void onQueueEmpty() {
+    if (overtaken.get() != 0) {
+      overtaken.set(0);
+    }
+  }
+
   long estimate() {
-    return (long) overdue.get() * SAMPLING;
+    return (long) overdue.get() * SAMPLING + Math.max(0, overtaken.get());
   }
 
   boolean isBehind() {
@@ -102,8 +115,9 @@ final class BacklogGauge {
 
     @Override
     public synchronized void unlink() {
-      if (counted && !arrived) {
-        overdue.decrementAndGet();
+      if (!arrived) {
+        overtaken.addAndGet(SAMPLING);
+        overdue.addAndGet(counted ? -1 : 0);
       }
       arrived = true;
       probes.compareAndSet(slot, this, null);

@@ -6,7 +6,10 @@ import java.lang.invoke.MethodType;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
-/** Makes writers pay for a backlog, by helping or by waiting, each time within a bound. */
+/**
+ * Makes writers pay for a backlog, by helping or by waiting, each time within a bound. An
+ * interrupted writer waits too: it may keep that status, and go on writing, for ever.
+ */
 final class Backpressure {
   /** One write in this many pays for a reference backlog, which spares the occasional writer. */
   static final int WRITES_PER_PAYMENT = 16;
@@ -37,7 +40,7 @@ final class Backpressure {
   void payForReferences() {
     throttledWrites.incrementAndGet();
     if (!help() && !threads.ownsCurrentThread()) {
-      Pause.until(() -> !gauge.isBehind(), System.nanoTime() + REFERENCE_WAIT_NANOS);
+      Pause.uninterruptiblyUntil(() -> !gauge.isBehind(), System.nanoTime() + REFERENCE_WAIT_NANOS);
     }
   }
 
@@ -48,7 +51,7 @@ final class Backpressure {
     }
     throttledWrites.incrementAndGet();
     long ticket = pool.nextTicket(queue);
-    Pause.until(
+    Pause.uninterruptiblyUntil(
         () -> !queue.isCongested() || pool.hasServed(queue, ticket),
         System.nanoTime() + TASK_WAIT_NANOS);
   }

@@ -5,7 +5,9 @@ import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.drain.DrainerStats;
 import dev.ebbcache.internal.option.Options;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
 
 /**
  * The drainer as the application holds it. An engine lives once, so the shared drainer swaps in a
@@ -26,6 +28,7 @@ public final class DrainerHandle implements Drainer {
   private final DrainerSettings settings;
   private final boolean restarts;
   private final ComponentRegistry components = new ComponentRegistry();
+  private final List<Engine> retiring = new CopyOnWriteArrayList<>();
   private volatile Engine engine;
 
   private DrainerHandle(DrainerSettings settings, boolean restarts) {
@@ -40,6 +43,10 @@ public final class DrainerHandle implements Drainer {
 
   public static Drainer own(DrainerSettings settings) {
     return new DrainerHandle(settings, false);
+  }
+
+  boolean restarts() {
+    return restarts;
   }
 
   Engine engine() {
@@ -72,18 +79,23 @@ public final class DrainerHandle implements Drainer {
 
   @Override
   public void close() {
-    retireEngine().close();
-    if (restarts) {
-      Lane.publishShared(engine, this);
+    if (!restarts) {
+      engine.close();
+      return;
     }
+    for (Engine old : retireEngine()) {
+      old.close();
+      retiring.remove(old);
+    }
+    Lane.publishShared(engine, this);
   }
 
-  private synchronized Engine retireEngine() {
-    Engine retired = engine;
-    if (restarts) {
-      engine = new Engine(settings, components);
-    }
-    return retired;
+  /** Also returns the engines that other callers are still closing, as this one must wait too. */
+  private synchronized List<Engine> retireEngine() {
+    Engine fresh = new Engine(settings, components);
+    retiring.add(engine);
+    engine = fresh;
+    return List.copyOf(retiring);
   }
 
   @Override

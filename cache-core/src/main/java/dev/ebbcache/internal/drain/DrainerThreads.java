@@ -8,12 +8,16 @@ import java.util.concurrent.CopyOnWriteArraySet;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /** Starts an engine's threads free of their creator's context, and waits for them to end. */
 final class DrainerThreads {
   /** From this version on, threads no longer capture an access-control context. */
   private static final int FIRST_JDK_WITHOUT_ACCESS_CONTROL = 24;
+
+  /** The usual cause is a full heap, where each further attempt costs a full collection. */
+  private static final long RETRY_NANOS = 100_000_000L;
 
   private final String prefix;
   private final @Nullable ThreadFactory factory;
@@ -38,11 +42,13 @@ final class DrainerThreads {
     if (factory == null) {
       start(role, body);
     } else {
-      launch(cleanThread("starter", () -> start(role, body)));
+      launch(cleanThread("starter", () -> runToItsEnd(() -> start(role, body))));
     }
   }
 
-  void start(String role, Runnable body) {
+  /** Starts a thread that runs the work again whenever it throws, so the work must allow that. */
+  void start(String role, Runnable work) {
+    Runnable body = () -> runToItsEnd(work);
     if (factory != null) {
       try {
         Thread custom = factory.newThread(body);
@@ -56,6 +62,19 @@ final class DrainerThreads {
       }
     }
     launch(cleanThread(role, body));
+  }
+
+  private void runToItsEnd(Runnable work) {
+    while (true) {
+      try {
+        work.run();
+        return;
+      } catch (Throwable e) {
+        failures.report(FailureLog.THREAD, e);
+        Thread.interrupted();
+        LockSupport.parkNanos(RETRY_NANOS);
+      }
+    }
   }
 
   private synchronized void launch(Thread thread) {

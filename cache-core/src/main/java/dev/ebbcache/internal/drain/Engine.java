@@ -5,6 +5,7 @@ import dev.ebbcache.internal.drain.WorkerPool.Inspection;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
 
 /**
  * One life of a drainer: its parts, and their start, flush and close.
@@ -21,6 +22,10 @@ final class Engine {
   private static final long LONGEST_PATIENCE_NANOS = 10_000_000_000L;
   private static final long INTERRUPT_GRACE_NANOS = 1_000_000_000L;
 
+  /** Loaded now, because their first use may be on a full heap and must not fail. */
+  @SuppressWarnings("UnusedVariable")
+  private static final List<Class<?>> PRELOADED = List.of(Pause.class, Worker.class);
+
   final FailureLog failures;
   final ComponentRegistry components;
   final QueueReader reader;
@@ -36,6 +41,7 @@ final class Engine {
   private final long patienceNanos;
   private final AtomicBoolean started = new AtomicBoolean();
   private final AtomicBoolean closed = new AtomicBoolean();
+  private volatile boolean startFailed;
   private volatile boolean stopped;
 
   Engine(DrainerSettings settings, ComponentRegistry components) {
@@ -43,7 +49,7 @@ final class Engine {
     failures = new FailureLog("drainer", settings.name(), null);
     threads = new DrainerThreads(settings, failures);
     reader = new QueueReader(failures);
-    gauge = new BacklogGauge(reader.queue, Runtime.getRuntime().maxMemory());
+    gauge = reader.gauge;
     backpressure = new Backpressure(reader, gauge, threads);
     workers = new WorkerPool("worker", settings.workers(), settings.spareWorkers());
     watchdog =
@@ -51,14 +57,15 @@ final class Engine {
     patienceNanos = Math.min(settings.slowTaskNanos(), LONGEST_PATIENCE_NANOS);
   }
 
-  /** Never throws: if no thread can be had now, the next write tries again. */
+  /** Never throws: if no thread can be had now, the next write, flush or close tries again. */
   void ensureStarted() {
     if (!started.get() && started.compareAndSet(false, true)) {
       try {
         threads.startFirst("watchdog", watchdog);
       } catch (RuntimeException | Error e) {
+        startFailed = true;
         started.set(false);
-        failures.report("Starting a thread", e);
+        failures.report(FailureLog.STARTING, e);
       }
     }
   }
@@ -74,31 +81,29 @@ final class Engine {
   }
 
   boolean flush(long timeoutNanos) {
-    if (stopped || !started.get()) {
+    if (stopped || !resumeStart()) {
       return !stopped;
     }
-    long deadline = System.nanoTime() + timeoutNanos;
-    // Housekeeping leads to listener calls, and those may write and lead to housekeeping again.
-    return Pause.until(reader.barrier(), deadline)
-        && Pause.until(housekeepers.barrier(), deadline)
-        && Pause.until(workers.barrier(), deadline)
-        && Pause.until(housekeepers.barrier(), deadline)
-        && Pause.until(workers.barrier(), deadline);
+    Flush flush = new Flush(reader, housekeepers, workers);
+    return Pause.until(() -> stopped || flush.isDone(), System.nanoTime() + timeoutNanos)
+        && !stopped;
+  }
+
+  /** Returns false if no thread was ever needed. Otherwise repeats a start that failed. */
+  private boolean resumeStart() {
+    if (!started.get() && !startFailed) {
+      return false;
+    }
+    ensureStarted();
+    return true;
   }
 
   void close() {
-    boolean interrupted = Thread.interrupted();
-    try {
-      if (closed.compareAndSet(false, true)) {
-        shutDown();
-      } else if (!threads.ownsCurrentThread()) {
-        Pause.until(() -> stopped, System.nanoTime() + patienceNanos);
-        threads.join(INTERRUPT_GRACE_NANOS);
-      }
-    } finally {
-      if (interrupted) {
-        Thread.currentThread().interrupt();
-      }
+    if (closed.compareAndSet(false, true)) {
+      shutDown();
+    } else if (!threads.ownsCurrentThread()) {
+      awaitPatiently(() -> stopped);
+      threads.join(INTERRUPT_GRACE_NANOS);
     }
   }
 
@@ -109,12 +114,13 @@ final class Engine {
       lifetimes.endAll();
     } finally {
       threads.seal();
+      // First, since the barriers of stopped parts pass and a flush must not believe them.
+      stopped = true;
       reader.stop();
       timers.stop();
       housekeepers.stop();
       workers.stop();
       watchdog.stop();
-      stopped = true;
     }
     threads.join(finished ? patienceNanos : 0).forEach(Thread::interrupt);
     for (Thread thread : threads.join(INTERRUPT_GRACE_NANOS)) {
@@ -125,28 +131,37 @@ final class Engine {
     }
   }
 
-  /** Flushes for as long as the number of waiting tasks keeps falling. */
+  /** Flushes for as long as the number of unfinished tasks keeps reaching new lows. */
   private boolean finishDueWork() {
-    long before = Long.MAX_VALUE;
-    while (!flush(patienceNanos)) {
-      long left = pendingTaskCount();
-      if (left == 0 || left >= before) {
+    if (!resumeStart()) {
+      return true;
+    }
+    awaitPatiently(reader.barrier()); // until then the number may rise
+    Flush flush = new Flush(reader, housekeepers, workers);
+    long fewest = Long.MAX_VALUE;
+    while (!flush.isDone()) {
+      fewest = Math.min(fewest, unfinishedTaskCount());
+      long toBeat = fewest;
+      if (!awaitPatiently(() -> flush.isDone() || unfinishedTaskCount() < toBeat)) {
         return false;
       }
-      before = left;
     }
     return true;
   }
 
-  private long pendingTaskCount() {
-    return workers.pendingCount() + housekeepers.pendingCount();
+  private boolean awaitPatiently(BooleanSupplier condition) {
+    return Pause.uninterruptiblyUntil(condition, System.nanoTime() + patienceNanos);
+  }
+
+  private long unfinishedTaskCount() {
+    return workers.unfinishedCount() + housekeepers.unfinishedCount();
   }
 
   DrainerStats stats() {
     gauge.refresh();
     long now = System.nanoTime();
     Inspection found = watchdog.findings();
-    long pending = pendingTaskCount();
+    long pending = workers.pendingCount() + housekeepers.pendingCount();
     long taskLag = pending == 0 ? 0 : found.waitNanos();
     return new DrainerSnapshot(
         gauge.estimate(),

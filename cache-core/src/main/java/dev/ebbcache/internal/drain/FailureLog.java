@@ -13,6 +13,14 @@ import org.slf4j.LoggerFactory;
 final class FailureLog {
   static final Logger LOG = LoggerFactory.getLogger("dev.ebbcache.drain.Drainer");
 
+  // What may fail on a full heap. A literal would be allocated at its first use, and so throw from
+  // the very handler that must not; a constant is allocated with its class.
+  static final String TASK = "A background task";
+  static final String UNLINKING = "Unlinking a cleared reference";
+  static final String REPORTING = "Reporting a removal";
+  static final String STARTING = "Starting a thread";
+  static final String THREAD = "A drainer thread's own work";
+
   private final String kind;
   private final @Nullable String name;
   private final @Nullable FailureLog total;

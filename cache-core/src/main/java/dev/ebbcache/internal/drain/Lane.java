@@ -31,9 +31,13 @@ public final class Lane implements Executor {
    * @throws IllegalStateException if the drainer is closed
    */
   public static Lane open(Drainer drainer, String kind, @Nullable String name) {
-    Engine engine = ((DrainerHandle) drainer).engine();
+    DrainerHandle handle = (DrainerHandle) drainer;
+    Engine engine = handle.engine();
     Lane lane = new Lane(engine, engine.workers, new FailureLog(kind, name, engine.failures));
-    lane.checkOpen();
+    // The shared drainer's engine was open when it was read: the build came before the stop.
+    if (!handle.restarts()) {
+      lane.checkOpen();
+    }
     return lane;
   }
 
@@ -61,7 +65,7 @@ public final class Lane implements Executor {
     if (tasks.isCongested() && !engine.isStopped()) {
       try {
         engine.backpressure.payForTasks(pool, tasks);
-      } catch (OutOfMemoryError e) {
+      } catch (VirtualMachineError e) {
         Pause.forMemory(); // the registration has happened and must not seem to fail
       }
     }
@@ -69,15 +73,15 @@ public final class Lane implements Executor {
 
   private void watchBacklog(Object referent) {
     int dice = ThreadLocalRandom.current().nextInt();
-    if ((dice & (BacklogGauge.SAMPLING - 1)) == 0) {
-      engine.gauge.sample(referent);
-    }
-    if ((dice & (Backpressure.WRITES_PER_PAYMENT - 1)) == 0 && engine.gauge.isBehind()) {
-      try {
-        engine.backpressure.payForReferences();
-      } catch (OutOfMemoryError e) {
-        Pause.forMemory(); // the write has happened and must not seem to fail
+    try {
+      if ((dice & (BacklogGauge.SAMPLING - 1)) == 0) {
+        engine.gauge.sample(referent);
       }
+      if ((dice & (Backpressure.WRITES_PER_PAYMENT - 1)) == 0 && engine.gauge.isBehind()) {
+        engine.backpressure.payForReferences();
+      }
+    } catch (VirtualMachineError e) {
+      Pause.forMemory(); // the write has happened and must not seem to fail
     }
   }
 
@@ -94,7 +98,7 @@ public final class Lane implements Executor {
         || (second != null && second.tasks.isCongested())) {
       try {
         catchUp(second);
-      } catch (OutOfMemoryError e) {
+      } catch (VirtualMachineError e) {
         Pause.forMemory(); // the write has happened and must not seem to fail
       }
     }

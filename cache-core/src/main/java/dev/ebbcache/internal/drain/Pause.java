@@ -9,9 +9,6 @@ final class Pause {
   private static final long LAST_POLL_NANOS = 2_000_000;
   private static final long MEMORY_PAUSE_NANOS = 10_000_000;
 
-  /** How often an allocation that must not be lost is tried, with {@link #forMemory} between. */
-  static final int MEMORY_ATTEMPTS = 100;
-
   private Pause() {}
 
   /**
@@ -30,8 +27,32 @@ final class Pause {
     return true;
   }
 
+  /** As {@link #until}, but an interrupt does not end the wait. */
+  static boolean uninterruptiblyUntil(BooleanSupplier condition, long deadline) {
+    boolean interrupted = false;
+    try {
+      while (!until(condition, deadline)) {
+        if (deadline - System.nanoTime() <= 0) {
+          return false;
+        }
+        interrupted |= Thread.interrupted();
+      }
+      return true;
+    } finally {
+      restore(interrupted);
+    }
+  }
+
   /** Gives other threads time to let go of memory after an {@link OutOfMemoryError}. */
   static void forMemory() {
+    boolean interrupted = Thread.interrupted();
     LockSupport.parkNanos(MEMORY_PAUSE_NANOS);
+    restore(interrupted);
+  }
+
+  private static void restore(boolean interrupted) {
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
   }
 }

@@ -17,9 +17,13 @@ final class QueueReader implements Runnable {
    */
   private static final long NAP_NANOS = 200_000;
 
+  /** On a full heap. Not for ever, since the references behind this one may free memory. */
+  private static final int UNLINK_ATTEMPTS = 100;
+
   private static final long NOT_BUSY = Long.MIN_VALUE;
 
   final ReferenceQueue<Object> queue = new ReferenceQueue<>();
+  final BacklogGauge gauge = new BacklogGauge(queue, Runtime.getRuntime().maxMemory());
   private final FailureLog failures;
   private final AtomicLong passesAsked = new AtomicLong();
   private final AtomicInteger helpers = new AtomicInteger();
@@ -40,9 +44,6 @@ final class QueueReader implements Runnable {
         readOnce();
       } catch (InterruptedException e) {
         // Only stop() ends this thread.
-      } catch (Throwable e) {
-        failures.report("Reading the reference queue", e);
-        Pause.forMemory();
       }
     }
   }
@@ -80,8 +81,10 @@ final class QueueReader implements Runnable {
   private boolean unlinkNext() {
     Reference<?> reference = queue.poll();
     if (reference == null) {
+      gauge.onQueueEmpty();
       return false;
     }
+    gauge.onReferenceTaken();
     unlink(reference);
     return true;
   }
@@ -95,8 +98,8 @@ final class QueueReader implements Runnable {
         reclaimable.unlink();
         return;
       } catch (Throwable e) {
-        if (!(e instanceof OutOfMemoryError) || attempt == Pause.MEMORY_ATTEMPTS) {
-          failures.report("Unlinking a cleared reference", e);
+        if (!(e instanceof OutOfMemoryError) || attempt == UNLINK_ATTEMPTS) {
+          failures.report(FailureLog.UNLINKING, e);
           return;
         }
         Pause.forMemory();

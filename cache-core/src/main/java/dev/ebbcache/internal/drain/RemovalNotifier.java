@@ -6,6 +6,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Carries removals to a component's listener, on a worker. */
 public final class RemovalNotifier<K, V> {
+  private static final long MEMORY_WAIT_NANOS = 1_000_000_000L;
+
   private final Lane lane;
   private final RemovalListener<? super K, ? super V> listener;
 
@@ -15,21 +17,32 @@ public final class RemovalNotifier<K, V> {
   }
 
   /**
-   * Never throws. The removal has already happened, so on a full heap this waits up to a second for
+   * Never throws. The removal has already happened, so on a full heap this waits about a second for
    * the few bytes it needs, and only then counts the report as failed.
    */
   public void report(@Nullable K key, @Nullable V value, RemovalCause cause) {
-    for (int attempt = 1; ; attempt++) {
-      try {
-        lane.submit(new Removal(key, value, cause));
-        return;
-      } catch (OutOfMemoryError e) {
-        if (attempt == Pause.MEMORY_ATTEMPTS) {
-          lane.reportFailure("Reporting a removal", e);
-          return;
-        }
-        Pause.forMemory();
-      }
+    if (trySubmit(key, value, cause) == null) {
+      return;
+    }
+    // By the clock, because each failed attempt also costs a full collection.
+    long deadline = System.nanoTime() + MEMORY_WAIT_NANOS;
+    OutOfMemoryError failure;
+    do {
+      Pause.forMemory();
+      failure = trySubmit(key, value, cause);
+    } while (failure != null && deadline - System.nanoTime() > 0);
+    if (failure != null) {
+      lane.reportFailure(FailureLog.REPORTING, failure);
+    }
+  }
+
+  private @Nullable OutOfMemoryError trySubmit(
+      @Nullable K key, @Nullable V value, RemovalCause cause) {
+    try {
+      lane.submit(new Removal(key, value, cause));
+      return null;
+    } catch (OutOfMemoryError e) {
+      return e;
     }
   }
 

@@ -36,6 +36,7 @@ final class Watchdog implements Runnable {
   private volatile boolean signalled;
 
   private boolean readerStarted;
+  private long completedBefore;
 
   Watchdog(
       DrainerSettings settings,
@@ -58,13 +59,8 @@ final class Watchdog implements Runnable {
   public void run() {
     thread = Thread.currentThread();
     while (!stopped) {
-      long sleepNanos = ROUND_NANOS;
       signalled = false;
-      try {
-        sleepNanos = makeRound();
-      } catch (Throwable e) {
-        failures.report("The watchdog's round", e);
-      }
+      long sleepNanos = makeRound();
       Thread.interrupted();
       if (!stopped && !signalled) {
         LockSupport.parkNanos(this, sleepNanos);
@@ -78,27 +74,30 @@ final class Watchdog implements Runnable {
       threads.start("reader", reader);
       readerStarted = true;
     }
-    // Set before the pools are inspected: a task that the inspection misses is submitted later,
-    // so its submitter sees the flag and wakes this thread.
-    dormant = true;
+    boolean wasDormant = dormant;
     long untilTimer = timers.submitDue();
     List<SlowTask> newlySlow = new ArrayList<>();
     Inspection all = Inspection.IDLE;
+    long completed = 0;
     for (WorkerPool pool : pools) {
       Inspection found = pool.inspect(System.nanoTime(), slowTaskNanos, newlySlow);
       if (found.saturated() && !findings.saturated()) {
         logSaturation(pool);
       }
       all = all.and(found);
+      completed += pool.completedCount();
       staff(pool);
     }
     slowTasks.addAndGet(newlySlow.size());
     findings = all;
-    if (all.busy()) {
-      dormant = false;
-    }
     newlySlow.forEach(this::logSlowTask);
-    return all.busy() ? Math.min(untilTimer, ROUND_NANOS) : untilTimer;
+    // Only a whole round without a task sets the flag, or a stream of short tasks would wake this
+    // thread for each one. Rounds end only if it was set before the pools were inspected: a task
+    // that the inspection missed came later, so its submitter sees the flag.
+    boolean quiet = !all.busy() && completed == completedBefore;
+    completedBefore = completed;
+    dormant = quiet;
+    return quiet && wasDormant ? untilTimer : Math.min(untilTimer, ROUND_NANOS);
   }
 
   private void staff(WorkerPool pool) {

@@ -54,7 +54,7 @@ final class Worker implements Runnable {
     try {
       task.run();
     } catch (Throwable failure) {
-      from.failures.report("A background task", failure);
+      from.failures.report(FailureLog.TASK, failure);
     }
   }
 

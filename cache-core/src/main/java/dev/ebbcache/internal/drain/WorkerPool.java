@@ -312,6 +312,11 @@ final class WorkerPool {
     return pending.get();
   }
 
+  /** The waiting tasks and the running ones. */
+  synchronized long unfinishedCount() {
+    return pending.get() + workers.stream().filter(worker -> worker.source != null).count();
+  }
+
   long completedCount() {
     return completed.get();
   }

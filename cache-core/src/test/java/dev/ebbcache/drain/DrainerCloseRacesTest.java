@@ -1,0 +1,159 @@
+package dev.ebbcache.drain;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.ebbcache.internal.drain.Lane;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executors;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Test;
+
+/** What else may happen while a drainer closes. */
+class DrainerCloseRacesTest extends DrainerFixture {
+  private static final Duration IMPATIENT = Duration.ofMillis(50);
+
+  private final Drainer.Builder oneWorker = Drainer.builder().workers(1).spareWorkers(0);
+
+  @Test
+  void aFlushIsFalseIfCloseLeavesTasksUndone() throws Exception {
+    Drainer drainer = build(oneWorker.slowTaskThreshold(IMPATIENT));
+    Lane lane = Lane.open(drainer, "map", null);
+    lane.housekeeping().execute(this::hangUntilInterrupted);
+    lane.execute(this::hangUntilInterrupted);
+    lane.execute(() -> {});
+    Call<Boolean> flush = Call.blocked(() -> drainer.flush(ChronoUnit.FOREVER.getDuration()));
+
+    drainer.close();
+
+    assertThat(lane.pendingTaskCount()).isOne();
+    assertThat(flush.result()).isFalse();
+  }
+
+  @Test
+  void aFlushThatWaitsForTheReaderEndsWithTheDrainer() throws Exception {
+    Drainer drainer = build(oneWorker.slowTaskThreshold(IMPATIENT));
+    Lane lane = Lane.open(drainer, "map", null);
+    CountDownLatch readerHeld = new CountDownLatch(1);
+    lane.afterWrite();
+    Ref.enqueue(
+        lane,
+        () -> {
+          readerHeld.countDown();
+          hangUntilInterrupted();
+        });
+    readerHeld.await();
+    Call<Boolean> flush = Call.blocked(() -> drainer.flush(ChronoUnit.FOREVER.getDuration()));
+
+    drainer.close();
+
+    assertThat(flush.result()).isFalse();
+  }
+
+  @Test
+  void anInterruptDuringCloseAbandonsNoWork() throws Exception {
+    Drainer drainer = build(oneWorker);
+    Lane lane = Lane.open(drainer, "map", null);
+    AtomicInteger ran = new AtomicInteger();
+    lane.execute(this::hangUntilReleased);
+    lane.execute(ran::incrementAndGet);
+    Call<Boolean> close =
+        Call.blocked(
+            () -> {
+              drainer.close();
+              return Thread.interrupted();
+            });
+
+    close.thread().interrupt();
+    await("close has seen the interrupt").until(() -> !close.thread().isInterrupted());
+    release.countDown();
+
+    assertThat(close.result()).as("interrupt status").isTrue();
+    assertThat(ran).hasValue(1);
+  }
+
+  @Test
+  void closeInterruptsNoTaskWhileTasksKeepEnding() {
+    Drainer drainer = build(oneWorker.slowTaskThreshold(Duration.ofSeconds(1)));
+    Lane lane = Lane.open(drainer, "map", null);
+    AtomicInteger undisturbed = new AtomicInteger();
+    for (int i = 0; i < 4; i++) {
+      lane.execute(
+          new FutureTask<>(
+              () -> {
+                Thread.sleep(300); // the work; only all four together pass the threshold
+                return undisturbed.incrementAndGet();
+              }));
+    }
+
+    drainer.close();
+
+    assertThat(undisturbed).hasValue(4);
+  }
+
+  @Test
+  void aSecondStopSharedWaitsForTheThreadsToo() throws Exception {
+    Lane.open(Drainer.shared(), "map", null).execute(this::hangUntilReleased);
+    Callable<Integer> stop =
+        () -> {
+          Drainer.stopShared();
+          return threadsOf("shared").size();
+        };
+    Call<Integer> first = Call.blocked(stop);
+    Call<Integer> second = Call.blocked(stop);
+
+    release.countDown();
+
+    assertThat(first.result()).isZero();
+    assertThat(second.result()).isZero();
+  }
+
+  @Test
+  void aBuildThatRacesStopSharedSucceeds() throws Exception {
+    FutureTask<Object> stops =
+        new FutureTask<>(
+            Executors.callable(
+                () -> {
+                  for (int i = 0; i < 5000; i++) {
+                    Drainer.stopShared();
+                  }
+                }));
+    new Thread(stops).start();
+    try {
+      do {
+        assertThat(Lane.open(Drainer.shared(), "map", null)).isNotNull();
+      } while (!stops.isDone());
+    } finally {
+      stops.get(LONG.toSeconds(), SECONDS);
+    }
+  }
+
+  private void hangUntilInterrupted() {
+    try {
+      release.await();
+    } catch (InterruptedException e) {
+      // The end that this task waits for.
+    }
+  }
+
+  private record Call<T>(Thread thread, FutureTask<T> task) {
+    /** Makes the call on a new thread, and returns once that waits. */
+    static <T> Call<T> blocked(Callable<T> call) {
+      FutureTask<T> task = new FutureTask<>(call);
+      Thread thread = new Thread(task);
+      thread.setDaemon(true);
+      thread.start();
+      await().until(() -> thread.getState() == Thread.State.TIMED_WAITING);
+      return new Call<>(thread, task);
+    }
+
+    T result() throws Exception {
+      return task.get(LONG.toSeconds(), SECONDS);
+    }
+  }
+}

@@ -1,0 +1,73 @@
+package dev.ebbcache.tests.drain;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.ebbcache.RemovalCause;
+import dev.ebbcache.drain.Drainer;
+import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.LinkedTask;
+import dev.ebbcache.internal.drain.RemovalNotifier;
+import dev.ebbcache.tests.fork.Jvm;
+import dev.ebbcache.tests.fork.MemoryHog;
+import dev.ebbcache.tests.fork.OnEveryJvm;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicInteger;
+
+class FullHeapTest {
+  @OnEveryJvm
+  void theDrainerOutlivesAHeapWithoutRoomForItsErrorHandling(Jvm jvm) {
+    jvm.scenario(FirstFailures.class).heap("16m").flags("-XX:-UseGCOverheadLimit").run();
+  }
+
+  /** In a fresh JVM, so that each handler runs for the first time when nothing can be allocated. */
+  static final class FirstFailures {
+    private static final Duration LONG = Duration.ofSeconds(30);
+
+    public static void main(String[] args) {
+      Drainer running = Drainer.builder().workers(1).spareWorkers(0).build();
+      Drainer unstarted = Drainer.builder().build();
+      Lane lane = Lane.open(running, "map", null);
+      Lane late = Lane.open(unstarted, "map", null);
+      AtomicInteger heard = new AtomicInteger();
+      RemovalNotifier<Object, Object> notifier =
+          new RemovalNotifier<>(lane, (key, value, cause) -> heard.incrementAndGet());
+      RemovalCause cause = RemovalCause.EXPLICIT;
+      Job failing = new Job(new IllegalStateException("on purpose"));
+      Job first = new Job(null);
+      MemoryHog hog = new MemoryHog();
+      lane.submit(new Job(null));
+      assertThat(running.flush(LONG)).isTrue();
+      assertThat(lane.failedTaskCount()).isZero();
+
+      hog.takeEverything();
+      lane.submit(failing);
+      late.submit(first);
+      notifier.report(lane, lane, cause);
+      hog.release();
+
+      assertThat(running.flush(LONG)).isTrue();
+      assertThat(failing.runs).isOne();
+      assertThat(lane.failedTaskCount() + heard.get()).as("failures and removals").isEqualTo(2);
+      assertThat(running.stats().threadCount()).as("reader, watchdog and worker").isEqualTo(3);
+      assertThat(unstarted.flush(LONG)).isTrue();
+      assertThat(first.runs).isOne();
+    }
+  }
+
+  private static final class Job extends LinkedTask {
+    private final RuntimeException failure;
+    volatile int runs;
+
+    Job(RuntimeException failure) {
+      this.failure = failure;
+    }
+
+    @Override
+    public synchronized void run() {
+      runs++;
+      if (failure != null) {
+        throw failure;
+      }
+    }
+  }
+}

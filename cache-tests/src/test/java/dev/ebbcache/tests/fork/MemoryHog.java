@@ -1,0 +1,45 @@
+package dev.ebbcache.tests.fork;
+
+/** The rest of the application, in a scenario: it takes much of the heap, or all of it. */
+public final class MemoryHog {
+  private static final int CHUNK = 64 << 10;
+  private static final int SMALLEST_CHUNK = 16;
+
+  /** The head of a chain of arrays, which can grow by any amount without copying. */
+  private Object[] held;
+
+  /** Takes a share of the maximum heap, or nothing if there is no room for it. */
+  public void take(double share) {
+    long bytes = (long) (share * (double) Runtime.getRuntime().maxMemory());
+    try {
+      for (long taken = 0; taken < bytes; taken += CHUNK) {
+        grow(CHUNK);
+      }
+    } catch (OutOfMemoryError e) {
+      release();
+    }
+  }
+
+  /** Leaves no room even for a small object, so any thread that allocates is likely to fail. */
+  public void takeEverything() {
+    int bytes = CHUNK;
+    while (bytes >= SMALLEST_CHUNK) {
+      try {
+        grow(bytes);
+      } catch (OutOfMemoryError e) {
+        bytes /= 16;
+      }
+    }
+  }
+
+  /** Lets go of all that it holds. */
+  public void release() {
+    held = null;
+  }
+
+  private void grow(int bytes) {
+    Object[] link = new Object[bytes / 4];
+    link[0] = held;
+    held = link;
+  }
+}
