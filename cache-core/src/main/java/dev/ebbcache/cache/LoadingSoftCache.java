@@ -1,0 +1,47 @@
+package dev.ebbcache.cache;
+
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A {@link SoftCache} that has a loader of its own, and can therefore refresh its values. The rules
+ * for loads are those of {@code SoftCache}. All methods are safe to call from any thread.
+ *
+ * @param <K> the type of the keys
+ * @param <V> the type of the values
+ */
+public sealed interface LoadingSoftCache<K, V> extends SoftCache<K, V> permits SelfLoadingCache {
+
+  /**
+   * Returns the key's value, loading it on this thread if it is absent and nobody else is loading
+   * it. What the loader throws unchecked is thrown as it is.
+   *
+   * @param key the key
+   * @return the value, or null if the loader returned null
+   * @throws java.util.concurrent.CompletionException if the loader threw a checked exception
+   * @throws IllegalStateException if the load needs its own key, directly or through others
+   */
+  @Nullable V get(K key);
+
+  /**
+   * Returns the keys' values, loading the absent ones on this thread: with one call of {@link
+   * CacheLoader#loadAll} if the loader overrides it, and otherwise one by one.
+   *
+   * @param keys the keys; repeats are ignored
+   * @return an unmodifiable map of the keys that have a value
+   * @throws java.util.concurrent.CompletionException if the loader threw a checked exception
+   * @throws IllegalStateException if a load needs its own key, directly or through others
+   */
+  Map<K, V> getAll(Iterable<? extends K> keys);
+
+  /**
+   * Loads the key anew on the cache's executor, unless it is being loaded already. Reads return the
+   * old value meanwhile. If the loader fails or the executor refuses, the old value stays and the
+   * failure is logged and counted. If the loader returns null, the entry is removed.
+   *
+   * @param key the key
+   * @return the load's outcome; cancelling it does not affect the load
+   */
+  CompletableFuture<V> refresh(K key);
+}

@@ -1,0 +1,74 @@
+package dev.ebbcache.cache;
+
+import dev.ebbcache.RemovalCause;
+import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.RemovalNotifier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Accounts for each slot once as it comes and once as it goes, whichever threads notice and in
+ * whatever order. The slot's state is the token. Counting allocates nothing, so an {@link
+ * OutOfMemoryError} cannot leave it half done.
+ */
+final class SlotBooks<K, V> {
+  private final SoftCacheCounters counters;
+  private final ProtectedSet<V> protectedSet;
+  private final boolean weakKeys;
+  private final @Nullable RemovalNotifier<K, V> notifier;
+
+  SlotBooks(
+      SoftCacheOptions<K, V> options,
+      Lane lane,
+      SoftCacheCounters counters,
+      ProtectedSet<V> protectedSet) {
+    this.counters = counters;
+    this.protectedSet = protectedSet;
+    this.weakKeys = options.weakKeys();
+    var listener = options.listener();
+    this.notifier = listener == null ? null : new RemovalNotifier<>(lane, listener);
+  }
+
+  /** Counts a slot that has entered the table. */
+  void admit(Slot<V> slot) {
+    byte state = slot.state();
+    if (state < Slot.LIVE && slot.advance(state, Slot.LIVE) && state == Slot.NEW) {
+      counters.inserted(slot.weight);
+    }
+  }
+
+  /** Counts and reports a slot that has left. If it had lost a half, that is the true cause. */
+  void retire(Slot<V> slot, RemovalCause cause) {
+    admit(slot); // It can be evicted before the thread that stored it gets this far.
+    K key = keyOf(slot);
+    // Only for a listener, since get() tells the collector that the value is in use.
+    V value = notifier == null ? null : slot.get();
+    boolean collected = key == null || (notifier == null ? slot.refersTo(null) : value == null);
+    if (discard(slot)) {
+      RemovalCause trueCause = collected ? RemovalCause.COLLECTED : cause;
+      counters.removed(trueCause, slot.weight, /* lostKey= */ key == null);
+      if (notifier != null) {
+        notifier.report(key, value, trueCause);
+      }
+    }
+  }
+
+  /** Gives back a slot's weight and protection, and reports nothing. False if that was done. */
+  boolean discard(Slot<V> slot) {
+    byte prior = slot.retire();
+    if (prior == Slot.RETIRED) {
+      return false;
+    }
+    if (prior == Slot.PROTECTED) {
+      protectedSet.remove(slot);
+    }
+    counters.addWeight(-slot.weight);
+    slot.clear(); // A dead slot in the old generation would keep a young value alive.
+    return true;
+  }
+
+  /** The user's key, or null if it was collected. */
+  @SuppressWarnings("unchecked")
+  @Nullable K keyOf(Slot<V> slot) {
+    return (K) (weakKeys ? ((IdentityKey.Weak) slot.key).get() : slot.key);
+  }
+}

@@ -1,0 +1,106 @@
+package dev.ebbcache.cache;
+
+import dev.ebbcache.RemovalCause;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.concurrent.atomic.LongAdder;
+
+/** A soft cache's counts. Those that must balance are not adders, which allocate when contended. */
+@SuppressWarnings("EnumOrdinal") // An index that never leaves this class.
+final class SoftCacheCounters {
+  private static final RemovalCause[] CAUSES = RemovalCause.values();
+
+  final LongAdder hits = new LongAdder();
+  final LongAdder misses = new LongAdder();
+
+  private final AtomicLong loadSuccesses = new AtomicLong();
+  private final AtomicLong loadFailures = new AtomicLong();
+  private final AtomicLong loadNanos = new AtomicLong();
+  private final AtomicLong inserts = new AtomicLong();
+  private final AtomicLongArray removals = new AtomicLongArray(CAUSES.length);
+  private final AtomicLong collectedKeys = new AtomicLong();
+  private final AtomicLong weight = new AtomicLong();
+  private final AtomicLong insertedWeight = new AtomicLong();
+  private final AtomicLong collectedWeight = new AtomicLong();
+
+  void loaded(boolean success, long nanos) {
+    (success ? loadSuccesses : loadFailures).incrementAndGet();
+    if (loadNanos.addAndGet(nanos) < 0) {
+      loadNanos.set(Long.MAX_VALUE); // Ten thousand loads at a time get here within two weeks.
+    }
+  }
+
+  void inserted(int slotWeight) {
+    inserts.incrementAndGet();
+    insertedWeight.addAndGet(slotWeight);
+  }
+
+  void removed(RemovalCause cause, int slotWeight, boolean lostKey) {
+    if (lostKey) {
+      collectedKeys.incrementAndGet();
+    } else {
+      removals.incrementAndGet(cause.ordinal());
+    }
+    if (cause == RemovalCause.COLLECTED) {
+      collectedWeight.addAndGet(slotWeight);
+    }
+  }
+
+  /** Returns the new total, which includes slots that are about to be stored. */
+  long addWeight(long change) {
+    return weight.addAndGet(change);
+  }
+
+  long weight() {
+    return weight.get();
+  }
+
+  long insertedWeight() {
+    return insertedWeight.get();
+  }
+
+  long collectedWeight() {
+    return collectedWeight.get();
+  }
+
+  long removalTotal() {
+    long total = collectedKeys.get();
+    for (int i = 0; i < CAUSES.length; i++) {
+      total += removals.get(i);
+    }
+    return total;
+  }
+
+  long size() {
+    long removed = removalTotal();
+    return Math.max(0, inserts.get() - removed);
+  }
+
+  SoftCacheStats snapshot(boolean weighsBytes, long protectedCount, long failedTasks) {
+    long lostKeys = collectedKeys.get();
+    Map<RemovalCause, Long> byCause = new EnumMap<>(RemovalCause.class);
+    long removed = 0;
+    for (RemovalCause cause : CAUSES) {
+      long count = removals.get(cause.ordinal()) + (cause == RemovalCause.COLLECTED ? lostKeys : 0);
+      byCause.put(cause, count);
+      removed += count;
+    }
+    long inserted = Math.max(removed, inserts.get()); // An insert may be counted a moment late.
+    return new SoftCacheSnapshot(
+        hits.sum(),
+        misses.sum(),
+        loadSuccesses.get(),
+        loadFailures.get(),
+        loadNanos.get(),
+        inserted - removed,
+        weighsBytes ? OptionalLong.of(weight()) : OptionalLong.empty(),
+        protectedCount,
+        inserted,
+        byCause,
+        lostKeys,
+        failedTasks);
+  }
+}
