@@ -27,6 +27,7 @@
 
     <caffeine.version>3.3.1</caffeine.version>
     <guava.version>33.8.0-jre</guava.version>
+    <jackson.version>3.3.0</jackson.version>
     <junit.version>6.1.3</junit.version>
     <micrometer.version>1.18.0</micrometer.version>
     <slf4j.version>2.0.20</slf4j.version>
@@ -332,6 +333,14 @@
       <properties>
         <maven.javadoc.skip>true</maven.javadoc.skip>
       </properties>
+    </profile>
+
+    <!-- `mvn -q -Pdemo`: cache-demo's profile of the same name runs the demo once it is compiled. -->
+    <profile>
+      <id>demo</id>
+      <build>
+        <defaultGoal>compile</defaultGoal>
+      </build>
     </profile>
 
     <!-- Adds the tests named *IT, which need Prometheus, Chromium and Redis. -->

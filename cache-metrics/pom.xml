@@ -14,6 +14,10 @@
   <name>Ebb metrics</name>
   <description>Micrometer meters, a Grafana dashboard and Prometheus alerts for Ebb.</description>
 
+  <properties>
+    <micrometer.oldest.version>1.15.12</micrometer.oldest.version>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.ebbcache</groupId>
@@ -33,10 +37,50 @@
       <artifactId>logback-classic</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>tools.jackson.core</groupId>
+      <artifactId>jackson-databind</artifactId>
+      <version>${jackson.version}</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
     <plugins>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <executions>
+          <!-- The same tests again on the oldest supported Micrometer, that of Spring Boot 3.5. -->
+          <execution>
+            <id>oldest-micrometer</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <reportNameSuffix>oldest-micrometer</reportNameSuffix>
+              <systemPropertyVariables>
+                <expected.micrometer>${micrometer.oldest.version}</expected.micrometer>
+              </systemPropertyVariables>
+              <classpathDependencyExcludes>
+                <exclude>io.micrometer:*</exclude>
+                <exclude>io.prometheus:*</exclude>
+              </classpathDependencyExcludes>
+              <additionalClasspathDependencies>
+                <dependency>
+                  <groupId>io.micrometer</groupId>
+                  <artifactId>micrometer-registry-prometheus</artifactId>
+                  <version>${micrometer.oldest.version}</version>
+                </dependency>
+              </additionalClasspathDependencies>
+            </configuration>
+          </execution>
+        </executions>
+        <configuration>
+          <systemPropertyVariables>
+            <expected.micrometer>${micrometer.version}</expected.micrometer>
+          </systemPropertyVariables>
+        </configuration>
+      </plugin>
       <plugin>
         <artifactId>maven-source-plugin</artifactId>
       </plugin>
