@@ -12,6 +12,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class DrainerFaultsTest extends DrainerFixture {
@@ -161,6 +162,33 @@ class DrainerFaultsTest extends DrainerFixture {
 
     assertThat(Thread.interrupted()).isTrue();
     assertThat(waited).isGreaterThanOrEqualTo(Duration.ofMillis(10 * 10));
+  }
+
+  @Test
+  void aHelperAtTheEndOfItsStackLosesNoReference() {
+    Drainer drainer = build(Drainer.builder());
+    Lane lane = Lane.open(drainer, "map", null); // never written to, so there is no reader
+    AtomicInteger unlinked = new AtomicInteger();
+    Runnable onUnlink = () -> unlinked.addAndGet(Stream.of(1).mapToInt(one -> one).sum());
+    Ref.enqueue(lane, onUnlink);
+    lane.help(); // loads the classes
+    for (int i = 1; i < 1000; i++) {
+      Ref.enqueue(lane, onUnlink);
+    }
+
+    helpAtEveryDepth(lane);
+
+    assertThat(unlinked).hasValue(1000);
+  }
+
+  @SuppressWarnings("InfiniteRecursion") // The overflow is the point.
+  private static void helpAtEveryDepth(Lane lane) {
+    try {
+      helpAtEveryDepth(lane);
+    } catch (StackOverflowError e) {
+      // One frame further up there is a little more room.
+    }
+    lane.help();
   }
 
   @Test
