@@ -31,8 +31,10 @@ abstract class AbstractWeakMap<K, V> implements ConcurrentMap<K, V>, Component {
 
   final WeakTable table;
   private final @Nullable String name;
+  private final SelfReferenceCheck selfReferences;
 
-  AbstractWeakMap(WeakTable table, @Nullable String name) {
+  AbstractWeakMap(WeakTable table, @Nullable String name, boolean searchForSelfReferences) {
+    this.selfReferences = new SelfReferenceCheck(table.lane(), searchForSelfReferences);
     this.table = table;
     this.name = name;
   }
@@ -43,7 +45,7 @@ abstract class AbstractWeakMap<K, V> implements ConcurrentMap<K, V>, Component {
   abstract @Nullable V valueOf(Node node, Object key);
 
   /** Runs after a value was stored, outside all locks. */
-  abstract void afterStore(Node node, K key, V value, boolean newKey);
+  abstract void afterStore(K key, V value, boolean newKey);
 
   @Override
   public Optional<String> name() {
@@ -142,7 +144,9 @@ abstract class AbstractWeakMap<K, V> implements ConcurrentMap<K, V>, Component {
       Object state = node.state();
       if (key == null || state == null) {
         table.collect(node);
-      } else if (!(state instanceof Reservation)) {
+      } else if (state instanceof Reservation reservation) {
+        reservation.releaseIfEnded(node);
+      } else {
         removeSeen(node, key, state);
       }
     }
@@ -322,17 +326,17 @@ abstract class AbstractWeakMap<K, V> implements ConcurrentMap<K, V>, Component {
       if (value != null) {
         successor = reserved.successor(value);
         if (old == null) {
-          table.countAdded(reserved);
+          table.countAdded(reserved, reservation);
         }
         committed = reserved.swap(reservation, successor, value);
       } else if (old != null) {
         committed = table.remove(reserved, reservation, key, old);
       }
     } finally {
+      reservation.ended = true;
       if (committed) {
         reservation.finish();
       } else {
-        reservation.abandoned = true;
         reservation.rollBack(reserved);
       }
       // The reservation is what keeps the stored key alive until the entry has its value.
@@ -360,7 +364,8 @@ abstract class AbstractWeakMap<K, V> implements ConcurrentMap<K, V>, Component {
       if (old != null && old != value) {
         table.replaced(node, key, old);
       }
-      afterStore(node, key, value, old == null);
+      selfReferences.inspect(node, value);
+      afterStore(key, value, old == null);
     } finally {
       // Had the referent died before its node was in the table, the drainer would have missed it.
       Reference.reachabilityFence(key);

@@ -15,10 +15,13 @@ final class Reservation extends Flight {
   private final @Nullable Node previousNode;
 
   /**
-   * Set by the owner, before {@link #rollBack}, with no call: a thread whose stack has overflowed
-   * may be unable to make one, and then the next writer rolls back instead.
+   * Set by the owner when its function is over, with no call: a thread whose stack has overflowed
+   * may be unable to make one, and then the next writer releases the key instead.
    */
-  volatile boolean abandoned;
+  volatile boolean ended;
+
+  /** Whether the entry was counted as added. Others read it only after {@link #ended}. */
+  boolean counted;
 
   /** Reserves an absent key. */
   Reservation(WeakTable table, Object key) {
@@ -38,10 +41,13 @@ final class Reservation extends Flight {
 
   /** Returns once {@code node} has left this state. */
   void awaitRelease(Node node) {
-    if (!abandoned) {
-      await();
-    }
-    if (abandoned) {
+    awaitUnless(() -> ended);
+    releaseIfEnded(node);
+  }
+
+  /** Does what the owner may have been unable to. Changes nothing if the owner stored a result. */
+  void releaseIfEnded(Node node) {
+    if (ended) {
       rollBack(node);
     }
   }

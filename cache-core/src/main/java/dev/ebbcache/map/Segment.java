@@ -9,7 +9,8 @@ import org.jspecify.annotations.Nullable;
  * The lock and the books of one part of a table, and every change to that part's structure.
  *
  * <p>Nothing here calls a key or a value, so the monitor is only held briefly and the drainer may
- * wait for it. Each method allocates before it changes anything.
+ * wait for it. Each method allocates before it changes anything. Recursive compute functions
+ * overflow the stack in here, so no call comes between a change to a slot and its count.
  */
 final class Segment {
   private static final int MINIMUM_CAPACITY = 8;
@@ -19,6 +20,7 @@ final class Segment {
 
   private int occupied;
   private int tombstones;
+  private int shrinkBelow;
 
   // Written under the lock. An entry is counted before it shows, so no total is ever too low.
   private volatile long added;
@@ -53,11 +55,15 @@ final class Segment {
       slots = resize(slots, occupied + 1);
     }
     int vacancy = Slots.vacancy(slots, node.hash);
-    if (counted) {
-      countAdded();
-    }
     boolean reused = slots[vacancy] != null;
-    Slots.set(slots, vacancy, node);
+    int count = counted ? 1 : 0;
+    added += count;
+    try {
+      Slots.set(slots, vacancy, node);
+    } catch (StackOverflowError e) {
+      added -= count;
+      throw e;
+    }
     occupied++;
     if (reused) {
       tombstones--;
@@ -90,7 +96,12 @@ final class Segment {
     @Nullable Slot[] slots = slots();
     int at = Slots.indexOf(slots, node);
     if (at >= 0) {
-      Slots.set(slots, at, new Bucket(table, node));
+      try {
+        Slots.set(slots, at, new Bucket(table, node));
+      } catch (StackOverflowError e) {
+        node.home = table;
+        throw e;
+      }
     }
   }
 
@@ -110,27 +121,30 @@ final class Segment {
   }
 
   /**
-   * Removes a node if it is still in the table and in the expected state. The cause is null for a
-   * reservation that was never filled.
+   * Removes a node if it is still in the table and in the expected state. The cause is null if
+   * there is nothing to count, as for a reservation that was never filled.
    */
   synchronized boolean remove(Node node, @Nullable Object expected, @Nullable RemovalCause cause) {
     @Nullable Slot[] slots = slots();
-    if (node.home instanceof Bucket.Link link) {
-      if (!node.retire(expected)) {
-        return false;
-      }
-      removeFromBucket(slots, link);
-    } else {
-      int at = Slots.indexOf(slots, node);
-      if (at < 0 || !node.retire(expected)) {
-        return false;
-      }
-      vacate(slots, at);
+    int at = Slots.indexOf(slots, node);
+    if ((at < 0 && !(node.home instanceof Bucket.Link)) || !node.retire(expected)) {
+      return false;
     }
-    if (cause == RemovalCause.COLLECTED) {
-      collected++;
-    } else if (cause != null) {
-      removed++;
+    // A weak key's entry ends when it is retired, even if unlinking it takes a second attempt.
+    boolean ended = node instanceof KeyNode;
+    try {
+      if (node.home instanceof Bucket.Link link) {
+        removeFromBucket(slots, link);
+      } else {
+        vacate(slots, at);
+      }
+      ended = true;
+    } finally {
+      if (ended && cause == RemovalCause.COLLECTED) {
+        collected++;
+      } else if (ended && cause != null) {
+        removed++;
+      }
     }
     return true;
   }
@@ -155,11 +169,12 @@ final class Segment {
   private void vacate(@Nullable Slot[] slots, int at) {
     tombstones += Slots.vacate(slots, at);
     occupied--;
-    if (slots.length > MINIMUM_CAPACITY && occupied < slots.length / 16) {
+    if (occupied < shrinkBelow) {
       try {
         resize(slots, occupied);
-      } catch (OutOfMemoryError e) {
-        // The removal stands, and the next one tries to shrink again.
+      } catch (OutOfMemoryError | StackOverflowError e) {
+        // The removal stands. A failed allocation costs full collections, so the next try can wait.
+        shrinkBelow = occupied / 2;
       }
     }
   }
@@ -173,6 +188,7 @@ final class Segment {
     @Nullable Slot[] resized = Slots.rehash(slots, capacity);
     Directory.set(directory, index, resized);
     tombstones = 0;
+    shrinkBelow = capacity / 16;
     return resized;
   }
 

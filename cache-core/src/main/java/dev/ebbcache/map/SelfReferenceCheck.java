@@ -29,7 +29,7 @@ final class SelfReferenceCheck {
 
   void inspect(Node node, Object value) {
     try {
-      if (node.refersTo(value)) {
+      if (node.matches(value, /* identity= */ true)) {
         warnOfKeyAsValue(value);
       } else if (reportedPaths != null && reportedPaths.size() < MAXIMUM_PATHS) {
         search(node, value, reportedPaths);

@@ -32,7 +32,7 @@ class ValueNode extends Node {
 
   @Override
   final boolean matches(Object key, boolean identity) {
-    return key == this.key || key.equals(this.key);
+    return key == this.key || (!identity && key.equals(this.key));
   }
 
   @Override
@@ -48,7 +48,7 @@ class ValueNode extends Node {
   @Override
   final boolean retire(@Nullable Object expected) {
     // The state never changes, and a swap fails on a node that has left the table.
-    return true;
+    return state() == expected;
   }
 
   /** Stands in for the entry while a function runs. */

@@ -45,11 +45,12 @@ import org.jspecify.annotations.Nullable;
  */
 public final class WeakKeyMap<K, V> extends AbstractWeakMap<K, V>
     implements ConcurrentMap<K, V>, Component {
-  private final SelfReferenceCheck selfReferences;
 
   private WeakKeyMap(Builder<? super K, ? super V> builder, Lane lane) {
-    super(new WeakTable(builder.identity, lane, builder.listener), builder.name);
-    this.selfReferences = new SelfReferenceCheck(lane, builder.detectSelfReferences);
+    super(
+        new WeakTable(builder.identity, lane, builder.listener),
+        builder.name,
+        builder.detectSelfReferences);
   }
 
   /**
@@ -105,8 +106,7 @@ public final class WeakKeyMap<K, V> extends AbstractWeakMap<K, V>
   }
 
   @Override
-  void afterStore(Node node, K key, V value, boolean newKey) {
-    selfReferences.inspect(node, value);
+  void afterStore(K key, V value, boolean newKey) {
     if (newKey) {
       table.lane().referenceCreated(key);
     } else {
@@ -160,7 +160,8 @@ public final class WeakKeyMap<K, V> extends AbstractWeakMap<K, V>
 
     /**
      * Sets a listener that hears of each value that is removed, replaced or collected, once, on one
-     * of the drainer's workers. For a collected entry the key is null. By default there is none.
+     * of the drainer's workers, or on a writer once the drainer is closed. For a collected entry
+     * the key is null. By default there is none.
      *
      * @param <K1> the type of the keys
      * @param <V1> the type of the values

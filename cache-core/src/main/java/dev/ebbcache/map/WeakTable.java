@@ -72,8 +72,14 @@ final class WeakTable implements Node.Home {
   /** Each step can be undone, so only equal hash codes give equal hashes. */
   int hash(Object key) {
     int hash = (hashCodeOf(requireNonNull(key, "key")) ^ seed) * 0x9E3779B1;
-    hash = (hash ^ (hash >>> 15)) * 0x85EBCA6B;
-    return hash ^ (hash >>> 16);
+    hash ^= hash >>> 16;
+    if (identity) {
+      return hash; // random to begin with
+    }
+    // With one round less, some seeds give runs of thousands for codes such as i << 16.
+    hash *= 0x21F0AAAD;
+    hash = (hash ^ (hash >>> 15)) * 0x735A2D97;
+    return hash ^ (hash >>> 15);
   }
 
   /** Returns the node for a key, in whatever state, or null. Takes no lock. */
@@ -138,7 +144,8 @@ final class WeakTable implements Node.Home {
 
   /** Removes a node that reserved an absent key, and never became an entry. */
   void withdraw(Node node, Reservation reservation) {
-    segmentOf(node.hash).remove(node, reservation, null);
+    segmentOf(node.hash)
+        .remove(node, reservation, reservation.counted ? RemovalCause.EXPLICIT : null);
   }
 
   /** Removes a node whose referent is gone. Does nothing if it is not in the table. */
@@ -146,8 +153,10 @@ final class WeakTable implements Node.Home {
     Segment segment = segmentOf(node.hash);
     do {
       Object value = node.state();
-      if (segment.remove(node, value, RemovalCause.COLLECTED)) {
-        if (notifier != null) {
+      // Retired already: a removal was counted, and ran out of stack before it could unlink.
+      boolean leftOver = value == null && node instanceof KeyNode;
+      if (segment.remove(node, value, leftOver ? null : RemovalCause.COLLECTED)) {
+        if (notifier != null && !leftOver) {
           notifier.report(node.key(), value, RemovalCause.COLLECTED);
         }
         return;
@@ -157,14 +166,19 @@ final class WeakTable implements Node.Home {
   }
 
   /** Counts the entry that a reservation is about to become. */
-  void countAdded(Node node) {
+  void countAdded(Node node, Reservation reservation) {
     segmentOf(node.hash).countAdded();
+    reservation.counted = true;
   }
 
   /** Reports and counts a value that a swap has overwritten. */
   void replaced(Node node, Object key, Object value) {
     report(node, key, value, RemovalCause.REPLACED);
-    replaced.increment();
+    try {
+      replaced.increment();
+    } catch (OutOfMemoryError e) {
+      // Contention made the adder grow. The value is stored, so the write must not seem to fail.
+    }
   }
 
   NodeCursor cursor() {

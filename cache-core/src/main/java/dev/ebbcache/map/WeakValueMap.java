@@ -32,7 +32,7 @@ public final class WeakValueMap<K, V> extends AbstractWeakMap<K, V>
     implements ConcurrentMap<K, V>, Component {
 
   private WeakValueMap(WeakTable table, @Nullable String name) {
-    super(table, name);
+    super(table, name, /* searchForSelfReferences= */ false);
   }
 
   /**
@@ -72,7 +72,7 @@ public final class WeakValueMap<K, V> extends AbstractWeakMap<K, V>
   }
 
   @Override
-  void afterStore(Node node, K key, V value, boolean newKey) {
+  void afterStore(K key, V value, boolean newKey) {
     table.lane().referenceCreated(value);
   }
 
@@ -118,7 +118,8 @@ public final class WeakValueMap<K, V> extends AbstractWeakMap<K, V>
 
     /**
      * Sets a listener that hears of each value that is removed, replaced or collected, once, on one
-     * of the drainer's workers. For a collected entry the value is null. By default there is none.
+     * of the drainer's workers, or on a writer once the drainer is closed. For a collected entry
+     * the value is null. By default there is none.
      *
      * @param <K1> the type of the keys
      * @param <V1> the type of the values

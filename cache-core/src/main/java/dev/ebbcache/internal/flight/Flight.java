@@ -3,6 +3,7 @@ package dev.ebbcache.internal.flight;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReferenceFieldUpdater;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,6 +18,9 @@ public class Flight {
   private static final AtomicReferenceFieldUpdater<Flight, Waiter> WAITERS =
       AtomicReferenceFieldUpdater.newUpdater(Flight.class, Waiter.class, "waiters");
   private static final Waiter FINISHED = new Waiter(null, null);
+
+  /** Rare enough that thousands of waiters cost nothing to speak of. */
+  private static final long RECHECK_NANOS = 1_000_000_000;
 
   private final Object key;
   private volatile @Nullable Thread owner;
@@ -73,7 +77,15 @@ public class Flight {
    *     through any number of threads and components, for work of the caller
    */
   public final void await() {
-    if (isFinished()) {
+    awaitUnless(null);
+  }
+
+  /**
+   * Like {@link #await}, but also returns once {@code ended} holds, which it looks at now and then.
+   * That is for an owner that has too little stack left to call {@link #finish}.
+   */
+  protected final void awaitUnless(@Nullable BooleanSupplier ended) {
+    if (isFinished() || (ended != null && ended.getAsBoolean())) {
       return;
     }
     boolean interrupted = false;
@@ -81,7 +93,13 @@ public class Flight {
       WaitGraph.enter(this);
       enlist();
       while (!isFinished()) {
-        LockSupport.park(this);
+        if (ended == null) {
+          LockSupport.park(this);
+        } else if (ended.getAsBoolean()) {
+          return;
+        } else {
+          LockSupport.parkNanos(this, RECHECK_NANOS);
+        }
         interrupted |= Thread.interrupted();
       }
     } finally {

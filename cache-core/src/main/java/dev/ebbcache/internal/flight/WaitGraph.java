@@ -1,8 +1,10 @@
 package dev.ebbcache.internal.flight;
 
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.StringJoiner;
 import java.util.concurrent.ConcurrentHashMap;
 
@@ -23,9 +25,10 @@ final class WaitGraph {
     Thread self = Thread.currentThread();
     AWAITED.put(self, flight);
     List<Link> chain = new ArrayList<>();
+    Set<Thread> owners = new HashSet<>();
     for (Flight next = flight; next != null; ) {
       Thread owner = next.owner();
-      if (owner == null || passesThrough(chain, owner)) {
+      if (owner == null || !owners.add(owner)) {
         return; // A cycle that the caller is not part of is broken by one of its members.
       }
       chain.add(new Link(next, owner));
@@ -39,10 +42,6 @@ final class WaitGraph {
 
   static void leave() {
     AWAITED.remove(Thread.currentThread());
-  }
-
-  private static boolean passesThrough(List<Link> chain, Thread thread) {
-    return chain.stream().anyMatch(link -> link.owner() == thread);
   }
 
   /**
