@@ -1,6 +1,8 @@
 package dev.ebbcache.testing;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.awaitility.Awaitility.await;
+import static org.awaitility.pollinterval.FibonacciPollInterval.fibonacci;
 
 import java.time.Duration;
 import java.util.concurrent.Callable;
@@ -16,12 +18,15 @@ public final class Waiting {
     await().atMost(PATIENCE).pollInterval(Duration.ofMillis(2)).until(condition);
   }
 
-  /** Runs the collector before each look. */
+  /** Runs the collector before each look, ever more rarely: its pauses also stop the drainer. */
   public static void collectUntil(Callable<Boolean> condition) {
-    until(
-        () -> {
-          System.gc();
-          return condition.call();
-        });
+    await()
+        .atMost(PATIENCE)
+        .pollInterval(fibonacci(4, MILLISECONDS))
+        .until(
+            () -> {
+              System.gc();
+              return condition.call();
+            });
   }
 }

@@ -1,0 +1,76 @@
+package dev.ebbcache.map;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.lang.reflect.Field;
+import java.util.HashSet;
+import java.util.Set;
+
+/** Looks inside a table, and plays the collector. */
+final class Tables {
+  private Tables() {}
+
+  static Node nodeOf(AbstractWeakMap<?, ?> map, Object key) {
+    return map.table.find(key, map.table.hash(key));
+  }
+
+  static int capacity(WeakTable table) {
+    int capacity = 0;
+    for (Slot[] slots : directory(table)) {
+      capacity += slots.length;
+    }
+    return capacity;
+  }
+
+  /** Returns the most occupied slots in a row, which bounds any probe. */
+  static int longestRun(WeakTable table) {
+    int longest = 0;
+    for (Slot[] slots : directory(table)) {
+      int run = 0;
+      for (Slot slot : slots) {
+        run = slot == null ? 0 : run + 1;
+        longest = Math.max(longest, run);
+      }
+    }
+    return longest;
+  }
+
+  /** Checks the invariants of a table that nobody is changing. */
+  static void assertSound(WeakTable table) {
+    Set<Integer> hashes = new HashSet<>();
+    long nodes = 0;
+    for (Slot[] slots : directory(table)) {
+      assertThat(slots).as("a null to end probes").containsNull();
+      for (Slot slot : slots) {
+        if (slot != null && slot != Slots.TOMBSTONE) {
+          assertThat(hashes.add(slot.hash)).as("one slot for each hash").isTrue();
+          assertThat(Slots.find(slots, slot.hash) == slot).as("reachable by probing").isTrue();
+          nodes += slot instanceof Bucket bucket ? countLinks(bucket) : 1;
+        }
+      }
+    }
+    assertThat(table.size()).as("size").isEqualTo(nodes);
+    assertThat(table.stats().estimatedSize()).as("estimatedSize").isEqualTo(nodes);
+  }
+
+  private static int countLinks(Bucket bucket) {
+    int links = 0;
+    for (Bucket.Link link = bucket.first(); link != null; link = link.next()) {
+      assertThat(link.node().home).isSameAs(link);
+      assertThat(link.node().hash).isEqualTo(bucket.hash);
+      links++;
+    }
+    assertThat(bucket.size()).isEqualTo(links).isPositive();
+    return links;
+  }
+
+  private static Slot[][] directory(WeakTable table) {
+    try {
+      Field field = WeakTable.class.getDeclaredField("directory");
+      field.setAccessible(true);
+      return (Slot[][]) field.get(table);
+    } catch (ReflectiveOperationException e) {
+      throw new LinkageError("WeakTable has changed", e);
+    }
+  }
+}
