@@ -5,6 +5,9 @@ public final class MemoryHog {
   private static final int CHUNK = 64 << 10;
   private static final int SMALLEST_CHUNK = 16;
 
+  /** Shenandoah hands out the last bytes a few at a time, each after a full collection. */
+  private static final long LONGEST_FILL_NANOS = 3_000_000_000L;
+
   /** The head of a chain of arrays, which can grow by any amount without copying. */
   private Object[] held;
 
@@ -23,7 +26,8 @@ public final class MemoryHog {
   /** Leaves no room even for a small object, so any thread that allocates is likely to fail. */
   public void takeEverything() {
     int bytes = CHUNK;
-    while (bytes >= SMALLEST_CHUNK) {
+    long start = System.nanoTime();
+    while (bytes >= SMALLEST_CHUNK && System.nanoTime() - start < LONGEST_FILL_NANOS) {
       try {
         grow(bytes);
       } catch (OutOfMemoryError e) {
@@ -38,8 +42,7 @@ public final class MemoryHog {
   }
 
   private void grow(int bytes) {
-    Object[] link = new Object[bytes / 4];
-    link[0] = held;
-    held = link;
+    // Mostly bytes, which the many full collections need not scan.
+    held = bytes > SMALLEST_CHUNK ? new Object[] {held, new byte[bytes]} : new Object[] {held};
   }
 }

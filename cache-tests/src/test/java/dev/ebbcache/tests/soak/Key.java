@@ -1,0 +1,4 @@
+package dev.ebbcache.tests.soak;
+
+/** A key that has equal twins, which die at other times. */
+record Key(int id) {}

@@ -1,0 +1,20 @@
+package dev.ebbcache.tests.soak;
+
+import dev.ebbcache.tests.fork.Jvm;
+import java.time.Duration;
+import org.junit.jupiter.api.Test;
+
+class SoakTest {
+  @Test
+  void theBooksBalanceAfterSpikesInterruptsAndOutOfMemoryErrors() {
+    long seconds = Long.parseLong(System.getProperty("ebb.soak.seconds", "12"));
+    String output =
+        Jvm.current()
+            .scenario(Soak.class)
+            .heap("96m")
+            .args(Long.toString(seconds))
+            .deadline(Duration.ofSeconds(2 * seconds).plusMinutes(3))
+            .run();
+    output.lines().filter(line -> line.startsWith("soak: ")).forEach(System.out::println);
+  }
+}
