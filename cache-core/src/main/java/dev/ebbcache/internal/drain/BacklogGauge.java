@@ -2,6 +2,7 @@ package dev.ebbcache.internal.drain;
 
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReferenceArray;
@@ -23,6 +24,9 @@ import org.jspecify.annotations.Nullable;
 final class BacklogGauge {
   static final int SAMPLING = 1024;
   private static final int PROBES = 4096;
+
+  /** No more than the probes of the least limit, so that a mass death over it is seen at once. */
+  private static final int GLANCE_STRIDE = 8;
 
   /** Shorter than the pause of any collection that leaves a backlog worth knowing of. */
   private static final long SCAN_INTERVAL_NANOS = 4_000_000;
@@ -49,18 +53,45 @@ final class BacklogGauge {
   }
 
   void sample(Object referent) {
-    refresh();
+    glance();
     int slot = cursor.getAndIncrement() & (PROBES - 1);
     probes.set(slot, new Probe(referent, slot));
+  }
+
+  /**
+   * Each probe costs a cache miss, and all of them a twentieth of a busy writer's time. So a writer
+   * looks at a few, other ones each time, and at the rest only on signs of a backlog.
+   */
+  private void glance() {
+    long now = System.nanoTime();
+    if (!takeTurn(now)) {
+      return;
+    }
+    boolean suspect = overdue.get() > 0;
+    int first = ThreadLocalRandom.current().nextInt(GLANCE_STRIDE);
+    for (int slot = first; slot < PROBES && !suspect; slot += GLANCE_STRIDE) {
+      Probe probe = probes.get(slot);
+      suspect = probe != null && probe.refersTo(null);
+    }
+    if (suspect) {
+      scan(now);
+    }
   }
 
   /** Looks for cleared probes, unless somebody just did. */
   void refresh() {
     long now = System.nanoTime();
-    long last = scannedAt.get();
-    if (now - last < SCAN_INTERVAL_NANOS || !scannedAt.compareAndSet(last, now)) {
-      return;
+    if (takeTurn(now)) {
+      scan(now);
     }
+  }
+
+  private boolean takeTurn(long now) {
+    long last = scannedAt.get();
+    return now - last >= SCAN_INTERVAL_NANOS && scannedAt.compareAndSet(last, now);
+  }
+
+  private void scan(long now) {
     for (int slot = 0; slot < PROBES; slot++) {
       Probe probe = probes.get(slot);
       if (probe != null && probe.refersTo(null)) {

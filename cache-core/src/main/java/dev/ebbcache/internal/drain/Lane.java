@@ -123,7 +123,16 @@ public final class Lane implements Executor {
    * throw is logged and counted.
    */
   public void submit(Task task) {
-    if (pool.submit(tasks, task)) {
+    TaskBatch batch = engine.reader.batchOfThisThread();
+    if (batch != null) {
+      batch.add(this, task);
+    } else {
+      submitChain(task, task, 1);
+    }
+  }
+
+  void submitChain(Task first, Task last, int count) {
+    if (pool.submit(tasks, first, last, count)) {
       engine.watchdog.onTask();
     } else {
       engine.ensureStarted();

@@ -20,11 +20,15 @@ final class QueueReader implements Runnable {
   /** On a full heap. Not for ever, since the references behind this one may free memory. */
   private static final int UNLINK_ATTEMPTS = 100;
 
+  /** References between two hand-overs of their tasks: some tens of microseconds of work. */
+  private static final int BATCH_SIZE = 256;
+
   private static final long NOT_BUSY = Long.MIN_VALUE;
 
   final ReferenceQueue<Object> queue = new ReferenceQueue<>();
   final BacklogGauge gauge = new BacklogGauge(queue, Runtime.getRuntime().maxMemory());
   private final FailureLog failures;
+  private final TaskBatch batch = new TaskBatch();
   private final AtomicLong passesAsked = new AtomicLong();
   private final AtomicInteger helpers = new AtomicInteger();
   private volatile long passesDone;
@@ -52,7 +56,7 @@ final class QueueReader implements Runnable {
     long asked = passesAsked.get();
     busySince = System.nanoTime();
     boolean any = false;
-    while (!stopped && unlinkNext()) {
+    while (!stopped && unlinkBatch()) {
       any = true;
     }
     busySince = NOT_BUSY;
@@ -61,21 +65,39 @@ final class QueueReader implements Runnable {
       LockSupport.parkNanos(NAP_NANOS);
     } else if (!stopped) {
       unlink(queue.remove());
+      batch.submit();
     }
+  }
+
+  private boolean unlinkBatch() {
+    try {
+      return unlinkUpTo(BATCH_SIZE);
+    } finally {
+      batch.submit();
+    }
+  }
+
+  /** Returns where to put a task if the caller is the reader's own thread, and otherwise null. */
+  @Nullable TaskBatch batchOfThisThread() {
+    return Thread.currentThread() == thread ? batch : null;
   }
 
   /** Unlinks up to {@code limit} references on the calling thread. Returns whether it found any. */
   boolean help(int limit) {
     helpers.incrementAndGet();
     try {
-      int done = 0;
-      while (done < limit && unlinkNext()) {
-        done++;
-      }
-      return done > 0;
+      return unlinkUpTo(limit);
     } finally {
       helpers.decrementAndGet();
     }
+  }
+
+  private boolean unlinkUpTo(int limit) {
+    int done = 0;
+    while (done < limit && unlinkNext()) {
+      done++;
+    }
+    return done > 0;
   }
 
   private boolean unlinkNext() {

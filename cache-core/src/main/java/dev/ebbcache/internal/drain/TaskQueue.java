@@ -42,14 +42,14 @@ final class TaskQueue {
     this.failures = failures;
   }
 
-  void add(Task task) {
+  void add(Task first, Task last, int count) {
     if (tail == null) {
-      head = task;
+      head = first;
     } else {
-      tail.setNext(task);
+      tail.setNext(first);
     }
-    tail = task;
-    resize(1);
+    tail = last;
+    resize(count);
   }
 
   @Nullable Task poll() {

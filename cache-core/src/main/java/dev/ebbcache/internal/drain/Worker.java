@@ -5,6 +5,15 @@ import org.jspecify.annotations.Nullable;
 
 /** One thread of a pool. The pool's lock guards its fields. */
 final class Worker implements Runnable {
+  /** Tasks between two looks at the clock. */
+  private static final int TASKS_PER_LOOK = 64;
+
+  /** When the pool ends a task this often, more workers only fight over its lock. */
+  private static final long CROWDED_NANOS_PER_TASK = 1_000;
+
+  /** Also the longest that a task which then blocks can hold up those behind it. */
+  private static final long REST_NANOS = 1_000_000;
+
   private final WorkerPool pool;
 
   volatile @Nullable Thread thread;
@@ -23,6 +32,12 @@ final class Worker implements Runnable {
   long seenAt;
   boolean reported;
 
+  // Used only by this worker's thread.
+  boolean resting;
+  private int sinceLook;
+  private long lookedAt = System.nanoTime();
+  private long completedAtLook;
+
   Worker(WorkerPool pool) {
     this.pool = pool;
   }
@@ -32,16 +47,39 @@ final class Worker implements Runnable {
     thread = Thread.currentThread();
     while (!retired) {
       if (!runOne() && !retired) {
-        LockSupport.park(this);
+        pause();
       }
       // One task's interrupt must neither reach the next nor keep this thread from parking.
       Thread.interrupted();
     }
   }
 
+  private void pause() {
+    if (resting) {
+      LockSupport.parkNanos(this, REST_NANOS);
+      resting = false;
+    } else {
+      LockSupport.park(this);
+    }
+  }
+
+  private boolean isCrowded() {
+    sinceLook++;
+    if (sinceLook < TASKS_PER_LOOK) {
+      return false;
+    }
+    long now = System.nanoTime();
+    long completed = pool.completedCount();
+    boolean crowded = now - lookedAt < (completed - completedAtLook) * CROWDED_NANOS_PER_TASK;
+    sinceLook = 0;
+    lookedAt = now;
+    completedAtLook = completed;
+    return crowded;
+  }
+
   /** A method of its own, so that no local variable pins a finished task while the thread parks. */
   private boolean runOne() {
-    Task task = pool.next(this);
+    Task task = pool.next(this, isCrowded());
     TaskQueue from = source;
     if (task == null || from == null) {
       return false;

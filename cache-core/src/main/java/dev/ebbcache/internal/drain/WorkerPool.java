@@ -63,13 +63,13 @@ final class WorkerPool {
     this.workers = new ArrayList<>(cap);
   }
 
-  /** Queues the task. Returns false if the pool has no thread to run it. */
-  boolean submit(TaskQueue queue, Task task) {
+  /** Queues a chain of tasks. Returns false if the pool has no thread to run them. */
+  boolean submit(TaskQueue queue, Task first, Task last, int count) {
     Worker woken;
     boolean staffed;
     synchronized (this) {
-      queue.add(task);
-      pending.setRelease(pending.getPlain() + 1);
+      queue.add(first, last, count);
+      pending.setRelease(pending.getPlain() + count);
       if (!queue.active && !stopped) {
         activate(queue);
       }
@@ -80,8 +80,12 @@ final class WorkerPool {
     return staffed;
   }
 
-  /** Ends the worker's task, if any, and returns its next; null if it must park or has retired. */
-  @Nullable Task next(Worker worker) {
+  /**
+   * Ends the worker's task, if any, and returns its next; null if it must park or has retired.
+   *
+   * @param crowded whether the worker would rather rest, if another is at work on the same lane
+   */
+  @Nullable Task next(Worker worker, boolean crowded) {
     Task task = null;
     Worker woken;
     synchronized (this) {
@@ -90,6 +94,7 @@ final class WorkerPool {
       }
       if (worker.source != null) {
         finish(worker.source);
+        worker.resting = crowded && worker.source.running > 0;
         worker.source = null;
       }
       if (waking == worker) {
@@ -97,6 +102,8 @@ final class WorkerPool {
       }
       if (stopped || workers.size() > wanted) {
         dismiss(worker);
+      } else if (worker.resting) {
+        return null;
       } else {
         task = assign(worker);
         if (task == null) {
@@ -114,13 +121,16 @@ final class WorkerPool {
 
   private @Nullable Task assign(Worker worker) {
     for (int turns = activeCount; turns > 0; turns--) {
-      TaskQueue queue = deactivateFirst();
+      TaskQueue queue = firstActive;
       if (queue == null) {
         break;
       }
       long position = queue.taken();
       Task task = queue.running < capPerLane ? start(queue) : null;
-      if (queue.size() > 0) {
+      if (queue.size() == 0) {
+        deactivateFirst();
+      } else if (activeCount > 1) {
+        deactivateFirst();
         activate(queue);
       }
       if (task != null) {
