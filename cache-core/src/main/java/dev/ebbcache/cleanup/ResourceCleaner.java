@@ -161,8 +161,8 @@ public final class ResourceCleaner implements Component, AutoCloseable {
   /**
    * Refuses new registrations and runs every outstanding action on this thread, children before
    * their parents, <em>whether or not their owners are still in use</em>. Only a {@link Guard} in
-   * use is spared, until that use ends. Actions that other threads are running are awaited for up
-   * to five seconds. This works after the drainer has closed, and may be called again.
+   * use is spared, until that use ends. Actions that other threads are running are awaited until
+   * five seconds after the call began. This works after the drainer has closed, and may be called again.
    *
    * <p>If actions fail, the rest still run, and the first failure is thrown with up to 16 others
    * suppressed.
@@ -195,7 +195,7 @@ public final class ResourceCleaner implements Component, AutoCloseable {
     private Drainer drainer = Drainer.shared();
     private OptionalLong maximumBytes = OptionalLong.empty();
     private OptionalLong timeoutNanos = OptionalLong.empty();
-    private boolean requestCollections = true;
+    private @Nullable Boolean requestCollections;
     private boolean reportLeaks = true;
     private @Nullable LeakTracing leakTracing;
     private @Nullable Consumer<? super Leak> leakListener;
@@ -261,7 +261,7 @@ public final class ResourceCleaner implements Component, AutoCloseable {
     /**
      * Sets whether a registration that waits for the budget may call {@link System#gc()}. The
      * default is true. All cleaners share one rate limit: after such a collection the next waits
-     * twice as long as it took, but at most half the {@link #budgetTimeout} and at least 10 ms.
+     * twice as long as it took, but at most half the {@link #budgetTimeout} and at least 10 ms. It needs {@link #maximumBytes}.
      *
      * @param requestCollections false to wait only for closes and the JVM's own collections
      * @return this builder
@@ -320,7 +320,7 @@ public final class ResourceCleaner implements Component, AutoCloseable {
      *
      * <p>An action that the executor rejects is counted as a failure and offered again until the
      * executor is shut down; it stays outstanding, and {@link ResourceCleaner#close} runs it. The
-     * drainer's watchdog, back-pressure and {@code flush} do not see into the executor.
+     * drainer's watchdog, back-pressure and {@code flush} do not see into the executor. A registration that waits for {@link #maximumBytes} on the executor's only thread holds up the actions that would make room, and so fails; try again in a later task.
      *
      * @param executor the executor, which the cleaner never shuts down
      * @return this builder
@@ -334,7 +334,7 @@ public final class ResourceCleaner implements Component, AutoCloseable {
      * Runs the outstanding actions in a shutdown hook, as {@link ResourceCleaner#close} would. By
      * default nothing runs at exit. The hook has a thread of its own, and other threads may still
      * be using the resources. It stays registered, and keeps this library's class loader alive,
-     * until the cleaner is closed.
+     * until the cleaner is closed. It cannot be combined with {@link #executor}.
      *
      * @return this builder
      */
@@ -344,16 +344,21 @@ public final class ResourceCleaner implements Component, AutoCloseable {
     }
 
     /**
-     * Builds a cleaner. This starts no thread.
+     * Builds a cleaner.
      *
      * @return a new cleaner
-     * @throws IllegalStateException if the drainer is closed, or if {@link #budgetTimeout} was set
-     *     without {@link #maximumBytes}
+     * @throws IllegalStateException if the drainer is closed, if {@link #budgetTimeout} or {@link
+     *     #requestCollections} was set without {@link #maximumBytes}, or if {@link #closeAtExit} was
+     *     combined with {@link #executor}
      */
     public ResourceCleaner build() {
-      if (timeoutNanos.isPresent() && maximumBytes.isEmpty()) {
+      if (maximumBytes.isEmpty() && (timeoutNanos.isPresent() || requestCollections != null)) {
         throw new IllegalStateException(
-            "budgetTimeout needs maximumBytes: without a budget nothing waits");
+            (timeoutNanos.isPresent() ? "budgetTimeout" : "requestCollections")
+                + " needs maximumBytes: without a budget nothing waits");
+      }
+      if (closeAtExit && executor != null) {
+        throw Options.conflict("closeAtExit", "executor", "the hook would run actions on another thread");
       }
       ResourceCleaner cleaner = new ResourceCleaner(this);
       cleaner.unpublish = cleaner.lane.publish(cleaner);
@@ -367,7 +372,7 @@ public final class ResourceCleaner implements Component, AutoCloseable {
               : new RegistryOptions.Budget(
                   maximumBytes.getAsLong(),
                   timeoutNanos.orElse(DEFAULT_TIMEOUT_NANOS),
-                  requestCollections);
+                  requestCollections == null || requestCollections);
       LeakTracing tracing = leakTracing == null ? LeakTracing.SAMPLED : leakTracing;
       var leaks =
           new RegistryOptions.Leaks(

@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 
@@ -82,7 +84,7 @@ class ByteBudgetTest extends CleanerFixture {
   }
 
   @Test
-  void aRefusedChildGivesItsBytesBack() {
+  void aChildStopsWaitingForRoomWhenItsParentIsClosed() {
     ResourceCleaner cleaner = build(budget(FOREVER).requestCollections(false));
     Cleanup parent = cleaner.register(owner(), 100, NOTHING);
     CompletableFuture<Thread> waiter =
@@ -96,6 +98,35 @@ class ByteBudgetTest extends CleanerFixture {
         .withCauseInstanceOf(IllegalStateException.class);
     assertThat(cleaner.stats().outstandingBytes()).isZero();
     assertThat(events).isEmpty();
+  }
+
+  @Test
+  void aRefusedChildRunsBeforeAParentThatDiedMeanwhile() {
+    ResourceCleaner cleaner = build(budget(Duration.ZERO).reportLeaks(false));
+    cleaner.register(owner(), 100, NOTHING);
+    Cleanup parent = cleaner.register(owner(), event("parent"));
+    Runnable child =
+        () -> {
+          collect(parent);
+          events.add("child");
+        };
+
+    assertThatExceptionOfType(BudgetExceededException.class)
+        .isThrownBy(() -> parent.registerChild(owner(), 1, child));
+
+    flush();
+    assertThat(events).containsExactly("child", "parent");
+  }
+
+  @Test
+  void aRefusalSaysSoIfTheRoomIsWaitingInTheExecutor() {
+    List<Runnable> neverRun = new CopyOnWriteArrayList<>();
+    ResourceCleaner cleaner = build(budget(Duration.ZERO).reportLeaks(false).executor(neverRun::add));
+    collect(cleaner.register(owner(), 100, NOTHING));
+
+    assertThatExceptionOfType(BudgetExceededException.class)
+        .isThrownBy(() -> cleaner.register(owner(), 1, NOTHING))
+        .withMessageContaining("1 actions of dead owners waited in the executor");
   }
 
   private static ResourceCleaner.Builder budget(Duration timeout) {

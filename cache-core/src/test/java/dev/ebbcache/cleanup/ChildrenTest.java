@@ -86,6 +86,27 @@ class ChildrenTest extends CleanerFixture {
   }
 
   @Test
+  void closingTheCleanerWaitsForAFamilyThatAnotherThreadIsClosing() {
+    ResourceCleaner cleaner = cleaner();
+    Gate gate = new Gate();
+    Cleanup parent = cleaner.register(owner(), event("parent"));
+    enqueue(parent.registerChild(owner(), gate));
+ gate.awaitEntry();
+    CompletableFuture<Thread> parentsCloser = startAndAwaitParking(parent::close);
+    CompletableFuture<Thread> cleanersCloser =
+        startAndAwaitParking(
+            () -> {
+              cleaner.close();
+              events.add("cleaner closed");
+            });
+
+    gate.open();
+
+    assertThat(CompletableFuture.allOf(parentsCloser, cleanersCloser)).succeedsWithin(PATIENCE);
+    assertThat(events).containsExactly("parent", "cleaner closed");
+  }
+
+  @Test
   void aChildsActionMayCloseItsParent() {
     Cleanup parent = cleaner.register(owner(), event("parent"));
     Runnable closeParent =

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.ebbcache.testing.CapturedLog;
 import dev.ebbcache.testing.Gate;
 import java.util.concurrent.Future;
 import java.util.function.Consumer;
@@ -96,6 +97,17 @@ class GuardTest extends CleanerFixture {
     cleaner.guard("freed", events::add).run(resource -> {});
     collectUntil(() -> events.contains("freed"));
     assertThat(cleaner.stats().leakCount()).isOne();
+  }
+
+  @Test
+  void anUntracedLeakNamesTheUsersReleaseFunction() {
+    try (CapturedLog log = new CapturedLog()) {
+      ResourceCleaner cleaner = build(ResourceCleaner.builder().leakTracing(LeakTracing.OFF));
+      cleaner.guard("first kind", events::add);
+      cleaner.guard("second kind", resource -> events.add(resource));
+
+      collectUntil(() -> log.containing(GuardTest.class.getName()).size() == 2);
+    }
   }
 
   @Test

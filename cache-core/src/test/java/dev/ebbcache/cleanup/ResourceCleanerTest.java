@@ -331,6 +331,12 @@ class ResourceCleanerTest extends CleanerFixture {
         .isThrownBy(() -> ResourceCleaner.builder().budgetTimeout(Duration.ZERO).build())
         .withMessageContainingAll("budgetTimeout", "maximumBytes");
     assertThatIllegalStateException()
+        .isThrownBy(() -> ResourceCleaner.builder().requestCollections(true).build())
+        .withMessageContainingAll("requestCollections", "maximumBytes");
+    assertThatIllegalStateException()
+        .isThrownBy(() -> ResourceCleaner.builder().closeAtExit().executor(threads).build())
+        .withMessageContainingAll("closeAtExit", "executor");
+    assertThatIllegalStateException()
         .isThrownBy(() -> ResourceCleaner.builder().reportLeaks(false).leakListener(leak -> {}))
         .withMessageContainingAll("leakListener", "reportLeaks");
     assertThatIllegalStateException()

@@ -5,8 +5,8 @@ import java.util.concurrent.locks.LockSupport;
 
 /** The pause of a bounded polling wait. Polling spares every close the cost of signalling. */
 public final class Backoff {
-  private static final long SHORTEST_NANOS = TimeUnit.MICROSECONDS.toNanos(100);
-  private static final long LONGEST_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
+  private static final long SHORTEST_NANOS = 100_000;
+  private static final long LONGEST_NANOS = 10_000_000;
 
   private Backoff() {}
 

@@ -4,6 +4,7 @@ import dev.ebbcache.cleanup.BudgetExceededException;
 import dev.ebbcache.internal.drain.Lane;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
 
 /** Counts the bytes behind outstanding registrations, and holds up those that do not fit. */
 final class ByteBudget {
@@ -12,10 +13,12 @@ final class ByteBudget {
 
   private final Lane lane;
   private final RegistryOptions.Budget options;
+  private final @Nullable ExecutorHandoff handoff;
   private final AtomicLong used = new AtomicLong();
   private final AtomicLong rejected = new AtomicLong();
 
-  ByteBudget(Lane lane, RegistryOptions.Budget options) {
+  ByteBudget(Lane lane, RegistryOptions.Budget options, @Nullable ExecutorHandoff handoff) {
+ this.handoff = handoff;
     this.lane = lane;
     this.options = options;
   }
@@ -24,15 +27,16 @@ final class ByteBudget {
    * Takes bytes from the budget, waiting for room if need be.
    *
    * @throws BudgetExceededException if there was none in time
+   * @throws IllegalStateException if the parent is closed meanwhile, as its closer waits for this
    */
-  void reserve(long bytes) {
+  void reserve(long bytes, @Nullable HeldAction parent) {
     if (bytes == 0 || tryReserve(bytes)) {
       return;
     }
     if (bytes > options.maximumBytes()) {
       throw reject(bytes, "The request is larger than the whole budget.");
     }
-    if (!awaitRoom(bytes)) {
+    if (!awaitRoom(bytes, parent)) {
       throw reject(bytes, explainTimeout());
     }
   }
@@ -55,12 +59,15 @@ final class ByteBudget {
     }
   }
 
-  private boolean awaitRoom(long bytes) {
+  private boolean awaitRoom(long bytes, @Nullable HeldAction parent) {
     CollectionRequests collections = CollectionRequests.JVM;
     long start = System.nanoTime();
     long clockAtStart = collections.nanosOutsideCollections();
     long nextRequest = STALL_NANOS;
     while (true) {
+      if (parent != null) {
+ parent.checkNotClosed();
+}
       lane.help();
       if (tryReserve(bytes)) {
         return true;
@@ -84,6 +91,14 @@ final class ByteBudget {
   private String explainTimeout() {
     String waited =
         "No room was made within " + TimeUnit.NANOSECONDS.toMillis(options.timeoutNanos()) + " ms";
+    long queued = handoff == null ? 0 : handoff.queuedCount();
+    if (queued > 0) {
+      return waited
+          + ", while "
+          + queued
+          + " actions of dead owners waited in the executor. If this is the executor's thread, let"
+          + " it run them and then try again.";
+    }
     if (!options.requestCollections()) {
       waited += ", and requestCollections is off";
     } else if (CollectionRequests.JVM.areIgnored()) {

@@ -1,6 +1,9 @@
 package dev.ebbcache.internal.cleanup;
 
 import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.LinkedTask;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.TimeUnit;
@@ -10,11 +13,12 @@ import org.jspecify.annotations.Nullable;
  * Passes actions to the user's executor. One that it rejects must not run on another thread, which
  * may crash a native library, so it stays outstanding and is offered again.
  */
-final class ExecutorHandoff {
+final class ExecutorHandoff extends LinkedTask {
   private static final long RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
   private final Lane lane;
   private final Executor executor;
+  private final AtomicLong queued = new AtomicLong();
 
   /** A stack, linked through the actions themselves: the rejection may be a full heap. */
   private @Nullable HeldAction rejected;
@@ -28,10 +32,16 @@ final class ExecutorHandoff {
 
   /** Called on a worker. Returns whether the executor took the action. */
   boolean offer(HeldAction action) {
+    queued.incrementAndGet();
     try {
-      executor.execute(action::runHereAndLogFailure);
+      executor.execute(
+          () -> {
+            queued.decrementAndGet();
+            action.runHereAndLogFailure();
+          });
       return true;
     } catch (Throwable failure) {
+      queued.decrementAndGet();
       lane.reportFailure("Passing a cleanup action to the executor", failure);
       if (!(executor instanceof ExecutorService service && service.isShutdown())) {
         keepForRetry(action);
@@ -44,9 +54,25 @@ final class ExecutorHandoff {
     action.setNext(rejected);
     rejected = action;
     if (!retryScheduled) {
-      var unused = lane.schedule(this::retry, RETRY_NANOS);
       retryScheduled = true;
+      try {
+        var unused = lane.schedule(this::retry, RETRY_NANOS);
+      } catch (OutOfMemoryError | LinkageError e) {
+        lane.submit(this);
+      }
     }
+  }
+
+  /** Stands in for the timer when there is no memory for one. */
+  @Override
+  public void run() {
+    LockSupport.parkNanos(RETRY_NANOS);
+    retry();
+  }
+
+  /** Returns how many actions the executor has taken and not yet started. */
+  long queuedCount() {
+    return queued.get();
   }
 
   private void retry() {

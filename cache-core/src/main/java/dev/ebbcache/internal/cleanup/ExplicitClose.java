@@ -11,15 +11,24 @@ import org.jspecify.annotations.Nullable;
  */
 final class ExplicitClose {
   /** How long a close waits for actions on other threads, which may hang or need its locks. */
-  private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(5);
+  private static final long PATIENCE_NANOS = 5_000_000_000L;
 
   /** A million failures must not become one exception with a million traces. */
   private static final int MAXIMUM_SUPPRESSED = 16;
 
   private ExplicitClose() {}
 
+  /** Loads the classes that a close needs, as there may be no memory for that when it comes. */
+  static void load() {
+    requireNonNull(Backoff.class);
+  }
+
   /** Closes an action and its descendants. */
   static void close(HeldAction root) {
+    close(root, System.nanoTime());
+  }
+
+  private static void close(HeldAction root, long start) {
     Throwable failure = null;
     if (!root.beginClose()) {
       rethrow(runIfReleased(root, null));
@@ -30,7 +39,7 @@ final class ExplicitClose {
     for (int depth = 0; depth >= 0; ) {
       HeldAction child = current.takeChild();
       if (child == null) {
-        mayWait = mayWait && awaitChildren(current);
+        mayWait = mayWait && awaitChildren(current, start);
         if (current.endClose()) {
           failure = runIfReleased(current, failure);
         }
@@ -52,34 +61,29 @@ final class ExplicitClose {
   /** Closes everything in a table that takes no more registrations. */
   static void closeAll(RegistrationTable table) {
     Throwable failure = null;
-    RegistrationTable.Cursor open = table.cursor();
-    for (Registration next = open.next(); next != null; next = open.next()) {
-      try {
-        next.close();
-      } catch (Throwable thrown) {
-        failure = combine(failure, thrown);
-      }
-    }
     long start = System.nanoTime();
-    RegistrationTable.Cursor left = table.cursor();
-    for (Registration next = left.next(); next != null; next = left.next()) {
-      while (isRunningElsewhere(next) && System.nanoTime() - start < PATIENCE_NANOS) {
-        Backoff.pause(start);
+    while (true) {
+      boolean underWay = false;
+      RegistrationTable.Cursor left = table.cursor();
+      for (Registration next = left.next(); next != null; next = left.next()) {
+        try {
+          if (!next.closeBare() && !next.leaveIfFinished() && next.state instanceof HeldAction held) {
+            close(held, start);
+          }
+        } catch (Throwable thrown) {
+          failure = combine(failure, thrown);
+        }
+        underWay |= next.isUnderWayElsewhere();
       }
+      if (!underWay || System.nanoTime() - start >= PATIENCE_NANOS) {
+        break;
+      }
+      Backoff.pause(start);
     }
     rethrow(failure);
   }
 
-  private static boolean isRunningElsewhere(Registration registration) {
-    Thread runner = registration.runner();
-    return runner != null && !runner.equals(Thread.currentThread());
-  }
-
-  private static boolean awaitChildren(HeldAction parent) {
-    if (!parent.hasUnfinishedChildren()) {
-      return true;
-    }
-    long start = System.nanoTime();
+  private static boolean awaitChildren(HeldAction parent, long start) {
     while (parent.hasUnfinishedChildren()) {
       if (System.nanoTime() - start >= PATIENCE_NANOS) {
         return false;

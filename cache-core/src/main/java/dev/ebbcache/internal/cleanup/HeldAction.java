@@ -1,5 +1,7 @@
 package dev.ebbcache.internal.cleanup;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.ebbcache.internal.drain.LinkedTask;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLongFieldUpdater;
@@ -21,7 +23,10 @@ final class HeldAction extends LinkedTask {
   /** A thread has begun to close it explicitly. */
   private static final long CLOSED = 2;
 
-  private static final long ONE_HOLD = 4;
+  /** That thread still has its hold. */
+  private static final long CLOSING = 4;
+
+  private static final long ONE_HOLD = 8;
 
   private final Registration registration;
   private final Runnable action;
@@ -92,7 +97,7 @@ final class HeldAction extends LinkedTask {
         return false;
       }
       long withHold = (seen & ENDED) == 0 ? seen : seen + ONE_HOLD;
-      if (HOLDS.compareAndSet(this, seen, withHold | ENDED | CLOSED)) {
+      if (HOLDS.compareAndSet(this, seen, withHold | ENDED | CLOSED | CLOSING)) {
         closer = Thread.currentThread();
         return true;
       }
@@ -102,7 +107,13 @@ final class HeldAction extends LinkedTask {
   /** Releases the closer's hold, and returns whether it was the last. */
   boolean endClose() {
     closer = null;
-    return release();
+    return HOLDS.addAndGet(this, -ONE_HOLD - CLOSING) < ONE_HOLD;
+  }
+
+  /** Whether another thread is closing it, or it lacks only a thread to run it. */
+  boolean isDueElsewhere() {
+    long seen = holds;
+    return seen < ONE_HOLD || ((seen & CLOSING) != 0 && !Thread.currentThread().equals(closer));
   }
 
   boolean isReleased() {
@@ -163,9 +174,8 @@ final class HeldAction extends LinkedTask {
     try {
       registration.runClaimed(action, this);
     } finally {
-      if (parent != null && parent.childFinished(this)) {
-        // This may be a user's thread that closed only the child.
-        registration.registry().lane().submit(parent);
+      if (parent != null) {
+        parent.childEnded(this);
       }
     }
   }
@@ -179,21 +189,28 @@ final class HeldAction extends LinkedTask {
     }
   }
 
-  /** Adds a child to the table and to this parent as one step, so that no close can miss it. */
-  synchronized void adopt(HeldAction child) {
-    Registry registry = registration.registry();
+  /** Counts a child that is about to be registered. {@link #childEnded} must follow in the end. */
+  synchronized void expectChild() {
     if (!tryHold()) {
-      throw parentHasEnded(registry);
-    }
-    try {
-      registry.table().add(child.registration);
-    } catch (RuntimeException | Error e) {
-      if (release()) {
-        registry.lane().submit(this);
-      }
-      throw e;
+      throw parentHasEnded(registration.registry());
     }
     unfinishedChildren++;
+  }
+
+  void checkNotClosed() {
+    if ((holds & CLOSED) != 0) {
+      throw parentHasEnded(registration.registry());
+    }
+  }
+
+  void joinParent() {
+    requireNonNull(parent).adopt(this);
+  }
+
+  /** Adds a child to the table and to this parent as one step, so that no close can miss it. */
+  private synchronized void adopt(HeldAction child) {
+    checkNotClosed();
+    registration.registry().table().add(child.registration);
     child.olderSibling = youngestChild;
     if (youngestChild != null) {
       youngestChild.youngerSibling = child;
@@ -214,12 +231,21 @@ final class HeldAction extends LinkedTask {
     return unfinishedChildren > 0;
   }
 
-  // The hold goes under the monitor: a closer that sees no child left must find its hold gone too,
-  // or the parent's action would fall to a worker instead of to the closer.
-  private synchronized boolean childFinished(HeldAction child) {
-    unlist(child);
-    unfinishedChildren--;
-    return release();
+  /** Takes note that a child has finished, or with null that an expected one was not registered. */
+  void childEnded(@Nullable HeldAction child) {
+    boolean last;
+    // The hold goes under the monitor: a closer that sees no child left must find its hold gone
+    // too, or this action would fall to a worker instead of to the closer.
+    synchronized (this) {
+      if (child != null) {
+        unlist(child);
+      }
+      unfinishedChildren--;
+      last = release();
+    }
+    if (last) {
+      registration.registry().lane().submit(this); // The caller asked only for the child.
+    }
   }
 
   @SuppressWarnings("ReferenceEquality")

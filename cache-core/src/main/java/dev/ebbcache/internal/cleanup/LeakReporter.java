@@ -52,7 +52,8 @@ final class LeakReporter {
 
   private void log(Runnable action, @Nullable List<StackTraceElement> site) {
     if (site == null) {
-      String actionClass = action.getClass().getName();
+      Object users = action instanceof ResourceGuard.Release<?> guard ? guard.function() : action;
+      String actionClass = users.getClass().getName();
       if (isNew(actionClass)) {
         LOG.warn(
             "{} found a leak: an object was collected without being closed. Its cleanup action is a"

@@ -22,9 +22,10 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
 
   /**
    * In order: the action, or a {@link HeldAction} around it; the {@link Thread} that is running it;
-   * null. An action that is itself a thread is always wrapped.
+   * null. An action that is itself a thread is always wrapped. The registry sets it to null if it
+   * fails to enlist the registration, which the collector may enqueue all the same.
    */
-  private volatile @Nullable Object state;
+  volatile @Nullable Object state;
 
   private @Nullable Task next;
   private boolean submitted;
@@ -32,9 +33,9 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
   /** The place in the table. The slot is guarded by that stripe's lock. */
   byte stripe;
 
-  int slot;
+  int slot = Stripe.NO_SLOT;
 
-  Registration(Object owner, Registry registry, Runnable action) {
+  Registration(Object owner, Registry registry, @Nullable Runnable action) {
     super(owner, registry.lane().queue());
     this.registry = registry;
     STATE.lazySet(this, action);
@@ -44,25 +45,27 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
     return registry;
   }
 
-  /** Replaces the action before the registration is shared. */
+  /** Sets the action before the registration is shared. */
   void initialize(HeldAction held) {
     STATE.lazySet(this, held);
   }
 
-  /** Disarms a registration that failed, as the collector may enqueue it all the same. */
-  void discard() {
-    state = null;
-  }
-
   @Override
   public void close() {
-    // Nothing may allocate before the claim: a collection there could find the owner dead.
-    Runnable action = bareAction();
-    if (action != null && claim(action)) {
-      runClaimed(action, null);
-    } else if (state instanceof HeldAction held) {
+    if (!closeBare() && state instanceof HeldAction held) {
       ExplicitClose.close(held);
     }
+  }
+
+  /** Runs the action if it is not held, and returns whether it did. */
+  boolean closeBare() {
+    // Nothing may allocate before the claim: a collection there could find the owner dead.
+    Runnable action = bareAction();
+    if (action == null || !claim(action)) {
+      return false;
+    }
+    runClaimed(action, null);
+    return true;
   }
 
   @Override
@@ -84,10 +87,21 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
 
   @Override
   public void unlink() {
-    if (!submitted && state != null) {
-      submitted = true;
+    if (!leaveIfFinished() && !submitted) {
       registry.lane().submit(this);
+      submitted = true;
     }
+  }
+
+  /** Returns whether it has finished, and makes up for a removal that ran out of stack. */
+  boolean leaveIfFinished() {
+    if (state != null) {
+      return false;
+    }
+    if (slot != Stripe.NO_SLOT) {
+      registry.table().remove(this);
+    }
+    return true;
   }
 
   /** The owner has died. A close that comes before the claim still wins, and is no leak. */
@@ -119,17 +133,29 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
     try {
       action.run();
     } finally {
-      if (held != null) {
-        registry.budget().release(held.bytes());
+      try {
+        if (held != null) {
+          registry.budget().release(held.bytes());
+        }
+        registry.table().remove(this);
+        STATE.lazySet(this, null);
+      } catch (StackOverflowError e) {
+        state = null; // The owner's death, or the registry's close, does the removal.
       }
-      registry.table().remove(this);
-      STATE.lazySet(this, null);
     }
   }
 
   boolean isClaimed() {
     Object seen = state;
     return seen == null || seen instanceof Thread;
+  }
+
+  /** Whether its action is running or about to, other than inside the caller's own close. */
+  boolean isUnderWayElsewhere() {
+    Object seen = state;
+    return seen instanceof HeldAction held
+        ? held.isDueElsewhere()
+        : seen instanceof Thread runner && !runner.equals(Thread.currentThread());
   }
 
   /** Returns the thread that is running the action now. */

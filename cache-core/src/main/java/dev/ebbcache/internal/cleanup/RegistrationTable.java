@@ -45,7 +45,7 @@ final class RegistrationTable extends PhantomReference<Registry> implements Recl
       registration.stripe = (byte) index;
       stripe.add(registration);
     } finally {
-      stripe.unlock();
+      try { stripe.unlock(); } catch (StackOverflowError e) { stripe.locked = 0; }
     }
   }
 
@@ -55,7 +55,7 @@ final class RegistrationTable extends PhantomReference<Registry> implements Recl
     try {
       stripe.remove(registration);
     } finally {
-      stripe.unlock();
+      try { stripe.unlock(); } catch (StackOverflowError e) { stripe.locked = 0; }
     }
   }
 
@@ -136,7 +136,7 @@ final class RegistrationTable extends PhantomReference<Registry> implements Recl
             return stripe.get(below);
           }
         } finally {
-          stripe.unlock();
+          try { stripe.unlock(); } catch (StackOverflowError e) { stripe.locked = 0; }
         }
       }
       return null;

@@ -47,13 +47,14 @@ public final class Registry {
     Executor executor = options.executor();
     this.lane = lane;
     this.table = new RegistrationTable(this, lane);
-    this.budget = new ByteBudget(lane, options.budget());
     this.tracer =
         leaks == null
             ? new LeakTracer(LeakTracing.OFF, List.of())
             : new LeakTracer(leaks.tracing(), leaks.callers());
     this.reporter = leaks == null ? null : new LeakReporter(lane, leaks.listener());
     this.handoff = executor == null ? null : new ExecutorHandoff(lane, executor);
+    this.budget = new ByteBudget(lane, options.budget(), handoff);
+    ExplicitClose.load();
   }
 
   /** Registers a user's action, after checking it and that the drainer is open. */
@@ -71,7 +72,7 @@ public final class Registry {
   public <T> Guard<T> guard(T resource, long bytes, Consumer<? super T> release) {
     requireNonNull(resource, "resource");
     requireNonNull(release, "release");
-    return new ResourceGuard<>(this, resource, bytes, () -> release.accept(resource));
+    return new ResourceGuard<>(this, resource, bytes, release);
   }
 
   /** Registers a user's action in the form that guards and children need. */
@@ -96,13 +97,7 @@ public final class Registry {
       return addHeld(owner, bytes, action, site, null).registration();
     }
     Registration registration = new Registration(owner, this, action);
-    try {
-      table.add(registration);
-    } catch (RuntimeException | Error e) {
-      registration.discard();
-      throw e;
-    }
-    afterAdd(owner);
+    enlist(owner, registration, null);
     return registration;
   }
 
@@ -113,41 +108,55 @@ public final class Registry {
       @Nullable List<StackTraceElement> site,
       @Nullable HeldAction parent) {
     table.checkOpen();
-    reserve(bytes, action);
-    Registration registration = null;
-    HeldAction held;
+    if (parent != null) {
+      // Before the wait for bytes: a refused child's action, too, must run before its parent's.
+      parent.expectChild();
+    }
+    long reserved = 0;
     try {
-      registration = new Registration(owner, this, action);
-      held = new HeldAction(registration, action, bytes, site, parent);
+      reserve(bytes, action, parent);
+      reserved = bytes;
+      Registration registration = new Registration(owner, this, null);
+      HeldAction held = new HeldAction(registration, action, bytes, site, parent);
       registration.initialize(held);
-      if (parent == null) {
-        table.add(registration);
-      } else {
-        parent.adopt(held);
-      }
+      enlist(owner, registration, parent == null ? null : held);
+      return held;
     } catch (RuntimeException | Error e) {
-      if (registration != null) {
-        registration.discard();
+      budget.release(reserved);
+      if (parent != null) {
+        parent.childEnded(null);
       }
-      budget.release(bytes);
       throw e;
     }
-    afterAdd(owner);
-    return held;
   }
 
-  private void afterAdd(Object owner) {
+  /** Either puts the registration in the table and returns, or disarms it and throws. */
+  private void enlist(Object owner, Registration registration, @Nullable HeldAction asChild) {
+    boolean added = false;
     try {
+      if (asChild == null) {
+        table.add(registration);
+      } else {
+        asChild.joinParent();
+      }
+      added = true;
       lane.actionRegistered(owner);
+    } catch (StackOverflowError e) {
+      if (!added) {
+        throw e; // Otherwise the registration stands, and must not seem to have failed.
+      }
     } finally {
-      // An owner that died earlier could be cleaned up before its registration is in the table.
+      if (!added) {
+        registration.state = null;
+      }
+      // Were the owner collected before this, a worker could run an action that is in no table.
       Reference.reachabilityFence(owner);
     }
   }
 
-  private void reserve(long bytes, Runnable action) {
+  private void reserve(long bytes, Runnable action, @Nullable HeldAction parent) {
     try {
-      budget.reserve(bytes);
+      budget.reserve(bytes, parent);
     } catch (BudgetExceededException refusal) {
       try {
         action.run();

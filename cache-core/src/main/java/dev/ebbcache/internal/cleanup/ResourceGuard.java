@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.ebbcache.cleanup.Cleanup;
 import dev.ebbcache.cleanup.Guard;
 import java.lang.ref.Reference;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -13,9 +14,9 @@ final class ResourceGuard<T> implements Guard<T> {
   private final T resource;
   private final HeldAction held;
 
-  ResourceGuard(Registry registry, T resource, long bytes, Runnable action) {
+  ResourceGuard(Registry registry, T resource, long bytes, Consumer<? super T> release) {
     this.resource = resource;
-    this.held = registry.registerHeld(this, bytes, action, null);
+    this.held = registry.registerHeld(this, bytes, new Release<>(resource, release), null);
   }
 
   @Override
@@ -58,5 +59,13 @@ final class ResourceGuard<T> implements Guard<T> {
   @Override
   public String toString() {
     return "Guard of " + held.registration().registry().lane().label();
+  }
+
+  /** A guard's action. A leak report looks through it, to name the user's function. */
+  record Release<T>(T resource, Consumer<? super T> function) implements Runnable {
+    @Override
+    public void run() {
+      function.accept(resource);
+    }
   }
 }

@@ -2,6 +2,8 @@ package dev.ebbcache.internal.cleanup;
 
 import static java.util.Objects.requireNonNull;
 
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLongFieldUpdater;
 import org.jspecify.annotations.Nullable;
@@ -16,10 +18,10 @@ import org.jspecify.annotations.Nullable;
 class Stripe extends StripePadding {
   private static final AtomicLongFieldUpdater<Stripe> LOCKED =
       AtomicLongFieldUpdater.newUpdater(Stripe.class, "locked");
-  private static final AtomicLongFieldUpdater<Stripe> ADDED =
-      AtomicLongFieldUpdater.newUpdater(Stripe.class, "added");
-  private static final AtomicLongFieldUpdater<Stripe> REMOVED =
-      AtomicLongFieldUpdater.newUpdater(Stripe.class, "removed");
+  private static final VarHandle ADDED = counter("added");
+  private static final VarHandle REMOVED = counter("removed");
+
+  static final int NO_SLOT = -1;
 
   /** Chunks of 2 KB: small for a stripe with one registration, and few for one with millions. */
   private static final int CHUNK_SHIFT = 9;
@@ -31,15 +33,25 @@ class Stripe extends StripePadding {
   private static final int SPINS_BEFORE_YIELD = 64;
 
   // A long, as the JVM would move an int into the gap ahead of the padding.
-  private volatile long locked;
-  private volatile long added;
-  private volatile long removed;
+  volatile long locked;
+
+  // Plain, so that no call, which could run out of stack, comes in the middle of a change.
+  private long added;
+  private long removed;
   private @Nullable Registration[][] chunks = new Registration[2][];
 
   private Stripe() {}
 
   static Stripe create() {
     return new Padded();
+  }
+
+  private static VarHandle counter(String name) {
+    try {
+      return MethodHandles.lookup().findVarHandle(Stripe.class, name, long.class);
+    } catch (ReflectiveOperationException e) {
+      throw new LinkageError(name, e);
+    }
   }
 
   final boolean tryLock() {
@@ -59,6 +71,7 @@ class Stripe extends StripePadding {
     }
   }
 
+  /** If this runs out of stack, the caller must store the zero itself. */
   final void unlock() {
     LOCKED.lazySet(this, 0);
   }
@@ -76,29 +89,31 @@ class Stripe extends StripePadding {
     if ((slot & CHUNK_MASK) == 0) {
       ensureChunk(slot >>> CHUNK_SHIFT);
     }
+    chunks[slot >>> CHUNK_SHIFT][slot & CHUNK_MASK] = registration;
     registration.slot = slot;
-    set(slot, registration);
-    ADDED.lazySet(this, added + 1);
+    added++;
   }
 
+  /** Does nothing if it has been removed. */
   final void remove(Registration registration) {
-    int last = size() - 1;
-    if (registration.slot != last) {
-      Registration moved = get(last);
-      moved.slot = registration.slot;
-      set(moved.slot, moved);
+    int slot = registration.slot;
+    if (slot == NO_SLOT) {
+      return;
     }
-    set(last, null);
+    int last = size() - 1;
+    if (slot != last) {
+      Registration moved = get(last);
+      moved.slot = slot;
+      chunks[slot >>> CHUNK_SHIFT][slot & CHUNK_MASK] = moved;
+    }
+    chunks[last >>> CHUNK_SHIFT][last & CHUNK_MASK] = null;
     // One empty chunk stays, so that a size that hovers at a boundary allocates nothing.
     int spare = (last >>> CHUNK_SHIFT) + 1;
     if ((last & CHUNK_MASK) == 0 && spare < chunks.length && chunks[spare] != null) {
       chunks[spare] = null;
     }
-    REMOVED.lazySet(this, removed + 1);
-  }
-
-  private void set(int slot, @Nullable Registration registration) {
-    chunks[slot >>> CHUNK_SHIFT][slot & CHUNK_MASK] = registration;
+    registration.slot = NO_SLOT;
+    removed++;
   }
 
   private void ensureChunk(int index) {
@@ -112,12 +127,12 @@ class Stripe extends StripePadding {
 
   /** Needs no lock. */
   final long addedCount() {
-    return added;
+    return (long) ADDED.getVolatile(this);
   }
 
   /** Needs no lock. */
   final long removedCount() {
-    return removed;
+    return (long) REMOVED.getVolatile(this);
   }
 
   /** Keeps the next object in the heap off the lock's cache line. */
