@@ -8,12 +8,14 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Wakes an idle cache when Caffeine expects an entry to expire. It does not keep it alive. */
-final class ExpiryTimer implements Scheduler {
+final class ExpiryTimer<T> implements Scheduler {
   private final Lane housekeeping;
-  private final WeakReference<SlotTable<?, ?>> table;
+  private final WeakReference<T> table;
+  private final Consumer<T> cleanUp;
   private volatile @Nullable Future<?> pending;
 
   /** Stands by for when there is no memory to make a task. */
@@ -28,7 +30,9 @@ final class ExpiryTimer implements Scheduler {
 
   private final AtomicBoolean retrying = new AtomicBoolean();
 
-  ExpiryTimer(SlotTable<?, ?> table, Lane housekeeping) {
+  /** The function must not refer to the table. */
+  ExpiryTimer(T table, Consumer<T> cleanUp, Lane housekeeping) {
+    this.cleanUp = cleanUp;
     this.housekeeping = housekeeping;
     this.table = new WeakReference<>(table);
     housekeeping.watch(table, this::cancel);
@@ -43,10 +47,10 @@ final class ExpiryTimer implements Scheduler {
   }
 
   private void expire() {
-    SlotTable<?, ?> alive = table.get();
+    T alive = table.get();
     try {
       if (alive != null) {
-        alive.cleanUp();
+        cleanUp.accept(alive);
       }
     } catch (OutOfMemoryError e) {
       if (retrying.compareAndSet(false, true)) {

@@ -67,7 +67,7 @@ public final class ResourceCache<K, V extends AutoCloseable> implements Componen
     lane = Lane.open(builder.drainer, "resource cache", name);
     values = new Registry(lane, new RegistryOptions(Budget.UNLIMITED, null, null));
     leases = new Registry(lane, new RegistryOptions(Budget.UNLIMITED, leaks, null));
-    table = new ResourceTable<>(builder.policy(), lane);
+    table = new ResourceTable<>(builder.policy(), builder.expires(), lane);
     loads = new ResourceLoads<>(table, values, lane, opener, builder.ticker);
   }
 
@@ -120,7 +120,7 @@ public final class ResourceCache<K, V extends AutoCloseable> implements Componen
 
   /** Invalidates every key on this thread, as {@link #invalidate} does. */
   public void invalidateAll() {
-    loads.keys().forEach(this::invalidate);
+    loads.forEachKey(this::invalidate);
     table.keys().forEach(this::invalidate);
     table.clear(); // for the expired, which the keys leave out
     lane.afterWrite();
@@ -347,6 +347,10 @@ public final class ResourceCache<K, V extends AutoCloseable> implements Componen
       ResourceCache<K, V> cache = new ResourceCache<>(this, Options.notNull("opener", opener));
       cache.unpublish = cache.lane.publish(cache);
       return cache;
+    }
+
+    private boolean expires() {
+      return writeNanos.isPresent() || accessNanos.isPresent();
     }
 
     private Caffeine<Object, Object> policy() {

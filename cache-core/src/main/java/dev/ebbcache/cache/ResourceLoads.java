@@ -4,15 +4,13 @@ import dev.ebbcache.internal.cleanup.Backoff;
 import dev.ebbcache.internal.cleanup.Registry;
 import dev.ebbcache.internal.cleanup.SharedResource;
 import dev.ebbcache.internal.drain.Lane;
-import dev.ebbcache.internal.flight.Flight;
 import dev.ebbcache.internal.log.LogText;
-import java.util.Set;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -26,13 +24,16 @@ final class ResourceLoads<K, V extends AutoCloseable> {
 
   private static final long LONGEST_PACING_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
+  /** A constant, as a literal needs memory at its first use. */
+  private static final String CLOSING = "Closing a value";
+
   final LongAdder hits = new LongAdder();
   final AtomicLong misses = new AtomicLong();
   final AtomicLong successes = new AtomicLong();
   final AtomicLong failures = new AtomicLong();
   final AtomicLong loadNanos = new AtomicLong();
 
-  private final ConcurrentMap<K, Load> loads = new ConcurrentHashMap<>();
+  private final ConcurrentMap<Object, Load<K, V>> loads = new ConcurrentHashMap<>();
   private final ResourceTable<K, V> table;
   private final Registry values;
   private final Lane lane;
@@ -84,37 +85,33 @@ final class ResourceLoads<K, V extends AutoCloseable> {
 
   /** Returns null if the caller must look again. */
   private @Nullable SharedResource<V> loadOrWait(K key) {
-    Load mine = new Load(key);
+    Load<K, V> mine = new Load<>(key, key, loads, System.nanoTime());
     try {
       // Inside the try: putIfAbsent can run out of memory while resizing, after it has inserted.
-      Load other = loads.putIfAbsent(key, mine);
+      Load<K, V> other = loads.putIfAbsent(key, mine);
       if (other != null) {
-        awaitOutcome(key, other);
+        awaitOutcome(other);
         return null;
       }
       // Another load may have come and gone since the caller looked.
       SharedResource<V> value = holdCached(key);
       return value != null ? value : load(key, mine);
     } finally {
-      try {
-        loads.remove(key, mine);
-      } finally {
-        mine.finish();
-      }
+      mine.settle(null, null);
     }
   }
 
-  private void awaitOutcome(K key, Load load) {
-    load.await();
-    loads.remove(key, load);
-    Throwable failure = load.failure;
-    if (failure != null) {
+  private void awaitOutcome(Load<K, V> load) {
+    try {
+      load.join();
+    } catch (RuntimeException | Error e) {
       misses.incrementAndGet();
-      throw unchecked(failure);
+      throw e;
     }
+    loads.remove(load.key(), load); // in case its own thread ran out of stack or memory
   }
 
-  private @Nullable SharedResource<V> load(K key, Load load) {
+  private @Nullable SharedResource<V> load(K key, Load<K, V> load) {
     misses.incrementAndGet();
     awaitPendingCloses();
     SharedResource<V> value = register(open(key, load));
@@ -141,7 +138,7 @@ final class ResourceLoads<K, V extends AutoCloseable> {
     }
   }
 
-  private V open(K key, Load load) {
+  private V open(K key, Load<K, V> load) {
     long start = ticker.getAsLong();
     V value = null;
     try {
@@ -160,10 +157,10 @@ final class ResourceLoads<K, V extends AutoCloseable> {
       if (failure instanceof InterruptedException) {
         Thread.currentThread().interrupt();
       }
-      load.failure = failure;
       failures.incrementAndGet();
+      load.settle(null, failure);
       loadNanos.addAndGet(ticker.getAsLong() - start);
-      throw unchecked(failure);
+      throw Load.unchecked(failure);
     }
   }
 
@@ -182,18 +179,11 @@ final class ResourceLoads<K, V extends AutoCloseable> {
     try {
       value.close();
     } catch (Throwable failure) {
-      lane.reportFailure("Closing a value", failure);
+      lane.reportFailure(CLOSING, failure);
       if (failure instanceof InterruptedException) {
         Thread.currentThread().interrupt();
       }
     }
-  }
-
-  private static RuntimeException unchecked(Throwable failure) {
-    if (failure instanceof Error error) {
-      throw error;
-    }
-    return failure instanceof RuntimeException e ? e : new CompletionException(failure);
   }
 
   /** Keeps the key's load, if there is one, from storing its value and from being joined. */
@@ -201,21 +191,13 @@ final class ResourceLoads<K, V extends AutoCloseable> {
     loads.remove(key);
   }
 
-  /** A live view of the keys that are being loaded. A key stays until its value is in the table. */
-  Set<K> keys() {
-    return loads.keySet();
+  /** Visits the keys that are being loaded. A key stays until its value is in the table. */
+  void forEachKey(Consumer<K> action) {
+    loads.values().forEach(load -> action.accept(load.userKey));
   }
 
   /** Refuses further calls of {@link #hold}, and keeps those under way from storing a value. */
   void close() {
     closed = true;
-  }
-
-  private static final class Load extends Flight {
-    @Nullable Throwable failure;
-
-    Load(Object key) {
-      super(key);
-    }
   }
 }

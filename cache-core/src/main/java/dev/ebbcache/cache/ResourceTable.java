@@ -25,14 +25,14 @@ final class ResourceTable<K, V> {
 
   private final Cache<K, SharedResource<V>> entries;
 
-  ResourceTable(Caffeine<Object, Object> policy, Lane lane) {
-    Lane housekeeping = lane.housekeeping();
+  ResourceTable(Caffeine<Object, Object> policy, boolean expires, Lane lane) {
+    if (expires) {
+      policy.scheduler(new ExpiryTimer<>(this, ResourceTable::cleanUp, lane.housekeeping()));
+    }
     // Only the first listener runs under the key's lock, and only the second hears of clear().
     entries =
         policy
             .executor(Runnable::run)
-            .scheduler(
-                (executor, task, delay, unit) -> housekeeping.schedule(task, unit.toNanos(delay)))
             .<K, SharedResource<V>>evictionListener((key, value, cause) -> onRemoval(value, cause))
             .removalListener((key, value, cause) -> onRemoval(value, cause))
             .build();
@@ -110,7 +110,11 @@ final class ResourceTable<K, V> {
   }
 
   void cleanUp() {
-    entries.cleanUp();
+    long before;
+    do {
+      before = expired.get();
+      entries.cleanUp(); // One pass expires a limited number.
+    } while (expired.get() != before);
   }
 
   long estimatedSize() {

@@ -87,7 +87,9 @@ final class SlotTable<K, V> {
                   Duration.ofNanos(((Slot.Timed<V>) slot).lifetimeNanos)));
     }
     if (options.expires()) {
-      builder.ticker(options.ticker()::getAsLong).scheduler(new ExpiryTimer(this, housekeeping));
+      builder
+          .ticker(options.ticker()::getAsLong)
+          .scheduler(new ExpiryTimer<>(this, SlotTable::cleanUp, housekeeping));
     }
     return builder;
   }

@@ -17,9 +17,9 @@ public interface Cleanup extends Cleaner.Cleanable, AutoCloseable {
    *
    * <p>Children are closed first, the youngest first. If several actions fail, all still run, and
    * the first failure is thrown with up to 16 others suppressed. If a child's action is running on
-   * another thread, this call waits for it, until five seconds after the call began. After that, or if the call comes
-   * from the child's own action, it returns, and this action runs in the background when the child
-   * has finished.
+   * another thread, this call waits for it, until five seconds after the call began. After that, or
+   * if the call comes from the child's own action, it returns, and this action runs in the
+   * background when the child has finished.
    *
    * <p>The JVM may collect an object while one of its methods is running. To be certain that a
    * close is never taken for a leak, keep the owner reachable until this call returns, with {@link

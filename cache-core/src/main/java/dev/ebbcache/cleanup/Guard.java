@@ -50,7 +50,8 @@ public interface Guard<T> extends Cleanup {
   /**
    * Refuses further uses, and frees the resource on this thread as {@link Cleanup#close} does. If
    * uses are in progress it does not wait: the last of them frees the resource as it ends, on its
-   * own thread, and a failure is then logged and counted rather than thrown. Children are closed at once all the same: a use protects only the guard's own resource.
+   * own thread, and a failure is then logged and counted rather than thrown. Children are closed at
+   * once all the same: a use protects only the guard's own resource.
    */
   @Override
   void close();

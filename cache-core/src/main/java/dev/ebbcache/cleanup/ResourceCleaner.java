@@ -162,7 +162,8 @@ public final class ResourceCleaner implements Component, AutoCloseable {
    * Refuses new registrations and runs every outstanding action on this thread, children before
    * their parents, <em>whether or not their owners are still in use</em>. Only a {@link Guard} in
    * use is spared, until that use ends. Actions that other threads are running are awaited until
-   * five seconds after the call began. This works after the drainer has closed, and may be called again.
+   * five seconds after the call began. This works after the drainer has closed, and may be called
+   * again.
    *
    * <p>If actions fail, the rest still run, and the first failure is thrown with up to 16 others
    * suppressed.
@@ -261,7 +262,8 @@ public final class ResourceCleaner implements Component, AutoCloseable {
     /**
      * Sets whether a registration that waits for the budget may call {@link System#gc()}. The
      * default is true. All cleaners share one rate limit: after such a collection the next waits
-     * twice as long as it took, but at most half the {@link #budgetTimeout} and at least 10 ms. It needs {@link #maximumBytes}.
+     * twice as long as it took, but at most half the {@link #budgetTimeout} and at least 10 ms. It
+     * needs {@link #maximumBytes}.
      *
      * @param requestCollections false to wait only for closes and the JVM's own collections
      * @return this builder
@@ -320,7 +322,9 @@ public final class ResourceCleaner implements Component, AutoCloseable {
      *
      * <p>An action that the executor rejects is counted as a failure and offered again until the
      * executor is shut down; it stays outstanding, and {@link ResourceCleaner#close} runs it. The
-     * drainer's watchdog, back-pressure and {@code flush} do not see into the executor. A registration that waits for {@link #maximumBytes} on the executor's only thread holds up the actions that would make room, and so fails; try again in a later task.
+     * drainer's watchdog, back-pressure and {@code flush} do not see into the executor. A
+     * registration that waits for {@link #maximumBytes} on the executor's only thread holds up the
+     * actions that would make room, and so fails; try again in a later task.
      *
      * @param executor the executor, which the cleaner never shuts down
      * @return this builder
@@ -348,8 +352,8 @@ public final class ResourceCleaner implements Component, AutoCloseable {
      *
      * @return a new cleaner
      * @throws IllegalStateException if the drainer is closed, if {@link #budgetTimeout} or {@link
-     *     #requestCollections} was set without {@link #maximumBytes}, or if {@link #closeAtExit} was
-     *     combined with {@link #executor}
+     *     #requestCollections} was set without {@link #maximumBytes}, or if {@link #closeAtExit}
+     *     was combined with {@link #executor}
      */
     public ResourceCleaner build() {
       if (maximumBytes.isEmpty() && (timeoutNanos.isPresent() || requestCollections != null)) {
@@ -358,7 +362,8 @@ public final class ResourceCleaner implements Component, AutoCloseable {
                 + " needs maximumBytes: without a budget nothing waits");
       }
       if (closeAtExit && executor != null) {
-        throw Options.conflict("closeAtExit", "executor", "the hook would run actions on another thread");
+        throw Options.conflict(
+            "closeAtExit", "executor", "the hook would run actions on another thread");
       }
       ResourceCleaner cleaner = new ResourceCleaner(this);
       cleaner.unpublish = cleaner.lane.publish(cleaner);

@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.Test;
 
 class ByteBudgetTest extends CleanerFixture {
@@ -121,7 +121,8 @@ class ByteBudgetTest extends CleanerFixture {
   @Test
   void aRefusalSaysSoIfTheRoomIsWaitingInTheExecutor() {
     List<Runnable> neverRun = new CopyOnWriteArrayList<>();
-    ResourceCleaner cleaner = build(budget(Duration.ZERO).reportLeaks(false).executor(neverRun::add));
+    ResourceCleaner cleaner =
+        build(budget(Duration.ZERO).reportLeaks(false).executor(neverRun::add));
     collect(cleaner.register(owner(), 100, NOTHING));
 
     assertThatExceptionOfType(BudgetExceededException.class)

@@ -1,5 +1,6 @@
 package dev.ebbcache.cleanup;
 
+import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static dev.ebbcache.testing.Waiting.collectUntil;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
@@ -91,7 +92,7 @@ class ChildrenTest extends CleanerFixture {
     Gate gate = new Gate();
     Cleanup parent = cleaner.register(owner(), event("parent"));
     enqueue(parent.registerChild(owner(), gate));
- gate.awaitEntry();
+    gate.awaitEntry();
     CompletableFuture<Thread> parentsCloser = startAndAwaitParking(parent::close);
     CompletableFuture<Thread> cleanersCloser =
         startAndAwaitParking(

@@ -1,6 +1,5 @@
 package dev.ebbcache.internal.cleanup;
 
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 
 /** The pause of a bounded polling wait. Polling spares every close the cost of signalling. */

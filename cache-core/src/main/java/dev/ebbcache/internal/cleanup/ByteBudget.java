@@ -18,7 +18,7 @@ final class ByteBudget {
   private final AtomicLong rejected = new AtomicLong();
 
   ByteBudget(Lane lane, RegistryOptions.Budget options, @Nullable ExecutorHandoff handoff) {
- this.handoff = handoff;
+    this.handoff = handoff;
     this.lane = lane;
     this.options = options;
   }
@@ -66,8 +66,8 @@ final class ByteBudget {
     long nextRequest = STALL_NANOS;
     while (true) {
       if (parent != null) {
- parent.checkNotClosed();
-}
+        parent.checkNotClosed();
+      }
       lane.help();
       if (tryReserve(bytes)) {
         return true;

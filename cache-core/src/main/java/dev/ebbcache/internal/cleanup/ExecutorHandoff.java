@@ -2,11 +2,11 @@ package dev.ebbcache.internal.cleanup;
 
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.drain.LinkedTask;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,6 +15,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class ExecutorHandoff extends LinkedTask {
   private static final long RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+
+  /** A constant, as a literal needs memory at its first use. */
+  private static final String PASSING = "Passing a cleanup action to the executor";
 
   private final Lane lane;
   private final Executor executor;
@@ -42,7 +45,7 @@ final class ExecutorHandoff extends LinkedTask {
       return true;
     } catch (Throwable failure) {
       queued.decrementAndGet();
-      lane.reportFailure("Passing a cleanup action to the executor", failure);
+      lane.reportFailure(PASSING, failure);
       if (!(executor instanceof ExecutorService service && service.isShutdown())) {
         keepForRetry(action);
       }

@@ -2,7 +2,6 @@ package dev.ebbcache.internal.cleanup;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -67,7 +66,9 @@ final class ExplicitClose {
       RegistrationTable.Cursor left = table.cursor();
       for (Registration next = left.next(); next != null; next = left.next()) {
         try {
-          if (!next.closeBare() && !next.leaveIfFinished() && next.state instanceof HeldAction held) {
+          if (!next.closeBare()
+              && !next.leaveIfFinished()
+              && next.state instanceof HeldAction held) {
             close(held, start);
           }
         } catch (Throwable thrown) {

@@ -28,6 +28,9 @@ final class HeldAction extends LinkedTask {
 
   private static final long ONE_HOLD = 8;
 
+  /** A constant, as a literal needs memory at its first use. */
+  private static final String ACTION = "A cleanup action";
+
   private final Registration registration;
   private final Runnable action;
   private final long bytes;
@@ -185,7 +188,7 @@ final class HeldAction extends LinkedTask {
     try {
       runHere();
     } catch (Throwable failure) {
-      registration.registry().lane().reportFailure("A cleanup action", failure);
+      registration.registry().lane().reportFailure(ACTION, failure);
     }
   }
 

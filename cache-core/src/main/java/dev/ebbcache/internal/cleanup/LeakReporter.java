@@ -21,6 +21,10 @@ final class LeakReporter {
   /** Callers further out than this do not make a site a different one. */
   private static final int FRAMES_OF_A_SITE = 8;
 
+  // Constants, as a literal needs memory at its first use.
+  private static final String LOGGING = "Logging a leak";
+  private static final String LISTENER = "The leak listener";
+
   private final Lane lane;
   private final @Nullable Consumer<? super Leak> listener;
 
@@ -39,14 +43,14 @@ final class LeakReporter {
     try {
       log(action, site);
     } catch (Throwable failure) {
-      lane.reportFailure("Logging a leak", failure);
+      lane.reportFailure(LOGGING, failure);
     }
     try {
       if (listener != null) {
         listener.accept(new Report(bytes, site == null ? List.of() : site));
       }
     } catch (Throwable failure) {
-      lane.reportFailure("The leak listener", failure);
+      lane.reportFailure(LISTENER, failure);
     }
   }
 

@@ -45,7 +45,11 @@ final class RegistrationTable extends PhantomReference<Registry> implements Recl
       registration.stripe = (byte) index;
       stripe.add(registration);
     } finally {
-      try { stripe.unlock(); } catch (StackOverflowError e) { stripe.locked = 0; }
+      try {
+        stripe.unlock();
+      } catch (StackOverflowError e) {
+        stripe.locked = 0;
+      }
     }
   }
 
@@ -55,7 +59,11 @@ final class RegistrationTable extends PhantomReference<Registry> implements Recl
     try {
       stripe.remove(registration);
     } finally {
-      try { stripe.unlock(); } catch (StackOverflowError e) { stripe.locked = 0; }
+      try {
+        stripe.unlock();
+      } catch (StackOverflowError e) {
+        stripe.locked = 0;
+      }
     }
   }
 
@@ -136,7 +144,11 @@ final class RegistrationTable extends PhantomReference<Registry> implements Recl
             return stripe.get(below);
           }
         } finally {
-          try { stripe.unlock(); } catch (StackOverflowError e) { stripe.locked = 0; }
+          try {
+            stripe.unlock();
+          } catch (StackOverflowError e) {
+            stripe.locked = 0;
+          }
         }
       }
       return null;

@@ -124,6 +124,9 @@ final class QueueReader implements Runnable {
           failures.report(FailureLog.UNLINKING, e);
           return;
         }
+        if (batchOfThisThread() != null) {
+          batch.submit(); // Its tasks may free the memory.
+        }
         Pause.forMemory();
       }
     }
