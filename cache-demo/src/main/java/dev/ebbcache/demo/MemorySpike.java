@@ -18,7 +18,7 @@ final class MemorySpike implements AutoCloseable {
   private static final double CLIMB_SHARE = 0.15;
   private static final double LEAP_SHARE = 0.50;
   private static final long CLIMB_MILLIS = 1500;
-  private static final long HOLD_MILLIS = 2500;
+  private static final long HOLD_MILLIS = 4000;
 
   /** Under half of G1's smallest region, so that the climb is made of ordinary objects. */
   private static final int STEP_BYTES = 250_000;
