@@ -126,6 +126,30 @@ class DrainerFaultsTest extends DrainerFixture {
   }
 
   @Test
+  void aReaderThatWaitsForMemoryHoldsBackNoTaskThatWouldFreeIt() {
+    Drainer drainer = build(Drainer.builder());
+    Lane lane = Lane.open(drainer, "map", null);
+    AtomicBoolean freed = new AtomicBoolean();
+    Runnable needsMemory =
+        () -> {
+          if (!freed.get()) {
+            throw new OutOfMemoryError("simulated");
+          }
+        };
+    Ref.enqueue(
+        lane,
+        () -> {
+          lane.execute(() -> freed.set(true));
+          Ref.enqueue(lane, needsMemory);
+        });
+
+    lane.afterWrite();
+
+    assertThat(drainer.flush(LONG)).isTrue();
+    assertThat(drainer.stats().failedTaskCount()).isZero();
+  }
+
+  @Test
   void aWriterToACongestedLaneIsSlowedButRunsNoTask() {
     Drainer drainer = build(Drainer.builder().workers(1).spareWorkers(0));
     Lane lane = Lane.open(drainer, "map", null);

@@ -243,6 +243,10 @@ public final class Lane implements Executor {
     }
   }
 
+  void waitForMemory() {
+    engine.reader.waitForMemory();
+  }
+
   Lifetimes lifetimes() {
     return engine.lifetimes;
   }

@@ -127,9 +127,17 @@ final class QueueReader implements Runnable {
         if (batchOfThisThread() != null) {
           batch.submit(); // Its tasks may free the memory.
         }
-        Pause.forMemory();
+        waitForMemory();
       }
     }
+  }
+
+  /** The tasks that the reader holds back may be what frees the memory, so they go first. */
+  void waitForMemory() {
+    if (batchOfThisThread() != null) {
+      batch.submit();
+    }
+    Pause.forMemory();
   }
 
   /**

@@ -28,7 +28,7 @@ public final class RemovalNotifier<K, V> {
     long deadline = System.nanoTime() + MEMORY_WAIT_NANOS;
     OutOfMemoryError failure;
     do {
-      Pause.forMemory();
+      lane.waitForMemory();
       failure = trySubmit(key, value, cause);
     } while (failure != null && deadline - System.nanoTime() > 0);
     if (failure != null) {
