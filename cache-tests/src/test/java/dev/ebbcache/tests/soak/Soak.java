@@ -45,8 +45,7 @@ final class Soak {
   }
 
   private void run(Duration duration) throws InterruptedException {
-    // A JDK class whose initialiser meets a full heap is lost for good, so the first round has
-    // room.
+    // The first round has room: a JDK class whose initialiser meets a full heap is lost for good.
     new Round(exercises, faults).run(Duration.ofSeconds(2), false);
     settle();
     long firstHeap = heapInUse();
@@ -71,6 +70,7 @@ final class Soak {
   private void settle() {
     faults.assertNoViolation();
     exercises.forEach(Exercise::release);
+    Thread.interrupted(); // A resource that was closed on this thread may have misbehaved.
     await()
         .dontCatchUncaughtExceptions()
         .pollInSameThread()
@@ -79,7 +79,7 @@ final class Soak {
             () -> {
               System.gc();
               assertThat(Drainer.shared().flush(Duration.ofSeconds(5)))
-                  .as("the drainer catches up")
+                  .as(() -> "the drainer catches up: " + Drainer.shared().stats())
                   .isTrue();
               assertThat(threadCount())
                   .as("threads at rest")
