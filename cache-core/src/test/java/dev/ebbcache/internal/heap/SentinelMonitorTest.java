@@ -1,15 +1,13 @@
 package dev.ebbcache.internal.heap;
 
+import static dev.ebbcache.testing.Waiting.collectUntil;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.internal.drain.Lane;
 import java.lang.ref.WeakReference;
-import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
@@ -68,16 +66,5 @@ class SentinelMonitorTest {
 
   private static Lane laneOn(Drainer drainer) {
     return Lane.open(drainer, "cache", null).housekeeping();
-  }
-
-  private static void collectUntil(BooleanSupplier condition) {
-    await()
-        .pollInterval(Duration.ofMillis(20))
-        .atMost(Duration.ofMinutes(1))
-        .until(
-            () -> {
-              System.gc();
-              return condition.getAsBoolean();
-            });
   }
 }
