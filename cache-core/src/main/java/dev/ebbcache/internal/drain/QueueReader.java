@@ -124,9 +124,6 @@ final class QueueReader implements Runnable {
           failures.report(FailureLog.UNLINKING, e);
           return;
         }
-        if (batchOfThisThread() != null) {
-          batch.submit(); // Its tasks may free the memory.
-        }
         waitForMemory();
       }
     }

@@ -23,13 +23,18 @@ record Program(String packageName, String className, String text) {
       List.of(
           "java.io",
           "java.lang.ref",
+          "java.net",
           "java.nio",
+          "java.nio.channels",
+          "java.nio.charset",
           "java.nio.file",
           "java.time",
           "java.util",
           "java.util.concurrent",
           "java.util.concurrent.atomic",
-          "java.util.function");
+          "java.util.concurrent.locks",
+          "java.util.function",
+          "java.util.stream");
 
   private static final Pattern IMPORT =
       Pattern.compile("\\bimport\\s+(static\\s+)?[\\w.]+(\\.\\*)?;");
