@@ -93,10 +93,14 @@ public sealed interface HeapBudget extends Component permits HeapLedger {
     }
 
     /**
-     * Sets the share of the heap's capacity that the application and the caches together are kept
-     * under. The caches get about four fifths of what the application leaves below it; the rest is
-     * the collector's room to work. The default is 0.92. A lower ceiling trades hits for room to
-     * absorb sudden demand.
+     * Sets the share of the maximum heap that the application and the caches together are kept
+     * under. The default is 0.94, and the old generation's size is the ceiling where that is fixed
+     * and smaller. The caches get most of what the application leaves below it; the rest is the
+     * collector's room to work. A lower ceiling trades hits for room to absorb sudden demand.
+     *
+     * <p>The caches keep their hottest entries, up to a twentieth of the ceiling, until the heap
+     * itself is nearly full. After giving way, they may also exceed the ceiling briefly, to learn
+     * whether the application still holds its data.
      *
      * @param ceiling more than 0 and at most 1
      * @return this builder

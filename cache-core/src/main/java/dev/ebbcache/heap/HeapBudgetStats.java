@@ -52,8 +52,8 @@ public sealed interface HeapBudgetStats permits BudgetSnapshot {
   long estimatedApplicationBytes();
 
   /**
-   * Returns whether the application leaves the caches less than a tenth of the capacity. Caches
-   * that have merely grown to fill a healthy budget are not under pressure.
+   * Returns whether the application leaves the caches less than a tenth of the ceiling. Caches that
+   * have merely grown to fill a healthy budget are not under pressure.
    *
    * @return true while memory is short
    */

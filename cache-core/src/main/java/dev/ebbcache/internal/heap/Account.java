@@ -70,6 +70,10 @@ final class Account {
     return Math.max(0, inserted - grown - collected) * unitBytes;
   }
 
+  double collectedBytes() {
+    return collected * unitBytes;
+  }
+
   boolean hasSize() {
     return weighsBytes || sampleCount > 0;
   }

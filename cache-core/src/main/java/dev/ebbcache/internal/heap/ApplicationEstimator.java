@@ -12,8 +12,16 @@ import dev.ebbcache.internal.heap.HeapReading.Kind;
  * old objects.
  */
 final class ApplicationEstimator {
-  static final double FADE = Tune.get("fade", 0.8);
+  /** How much of a surge is remembered at the next reading. */
+  private static final double FADE = 0.8;
 
+  /** Collections of the whole heap are far apart, and have freed what was shed for the surge. */
+  private static final double WHOLE_HEAP_FADE = 0.3;
+
+  /** The caches have heard of all that a collection cleared within this many readings. */
+  private static final int DRAIN_READINGS = 2;
+
+  private long readingsSinceWholeHeap = DRAIN_READINGS;
   private double estimate;
   private double surge;
   private double lastRest;
@@ -22,8 +30,24 @@ final class ApplicationEstimator {
   private boolean first = true;
   private boolean confirmed;
 
-  void update(Kind kind, double rest, double discarded) {
+  /**
+   * Takes a reading. {@code discarded} is what is known to have become garbage since the one
+   * before, and {@code collected} what the caches have found cleared.
+   */
+  void update(Kind kind, double rest, double discarded, double collected) {
     double before = estimate;
+    double garbage = discarded;
+    if (++readingsSinceWholeHeap <= DRAIN_READINGS) {
+      // That collection freed these values, but its reading still counted them as the caches'.
+      estimate += collected;
+      lastRest += collected;
+      lastTrough += collected;
+    } else {
+      garbage += collected;
+    }
+    if (kind.coversWholeHeap()) {
+      readingsSinceWholeHeap = 0;
+    }
     confirmed = false;
     if (lastKind == Kind.MIXED && kind == Kind.YOUNG) {
       confirm(lastRest);
@@ -33,13 +57,15 @@ final class ApplicationEstimator {
       lastTrough = rest;
       confirmed = true;
     } else {
-      estimate = Math.min(rest, estimate + Math.max(0, rest - lastRest - discarded));
+      estimate = Math.min(rest, estimate + Math.max(0, rest - lastRest - garbage));
       if (kind == Kind.CYCLE) {
         confirm(rest);
       }
     }
     lastTrough = Math.min(lastTrough, rest);
-    surge = first ? 0 : Math.max(0, surge * FADE + Math.max(0, estimate) - Math.max(0, before));
+    // It may go below zero, so that the way back from a dip is not taken for growth.
+    double fade = kind.coversWholeHeap() && surge > 0 ? WHOLE_HEAP_FADE : FADE;
+    surge = first ? 0 : surge * fade + estimate - before;
     lastRest = rest;
     lastKind = kind;
     first = false;
@@ -60,7 +86,7 @@ final class ApplicationEstimator {
 
   /** How much the estimate has risen over the last few readings. */
   double surge() {
-    return surge;
+    return Math.max(0, surge);
   }
 
   /** Whether the last reading came from, or ended, a look at the old objects. */

@@ -1,6 +1,5 @@
 package dev.ebbcache.internal.heap;
 
-import dev.ebbcache.internal.heap.HeapReading.Kind;
 import java.util.List;
 
 /**
@@ -12,46 +11,66 @@ final class BudgetController {
    * The caches' part of the room below the ceiling. The rest is for the garbage that their own
    * turnover makes, which is why it grows with them.
    */
-  private static final double CACHE_SHARE = Tune.get("share", 0.82);
+  private static final double CACHE_SHARE = 0.82;
+
+  /** The same where the nursery lies outside the capacity, and so needs no room within it. */
+  private static final double CACHE_SHARE_OF_OLD_POOL = 0.9;
 
   /**
    * What is shed frees nothing until the collector gets to it, so a growing application is assumed
-   * to go on for this many times its recent growth.
+   * to grow as much again. That guess takes no more than this share of the room.
    */
-  private static final double LOOK_AHEAD = Tune.get("ahead", 1);
+  private static final double FORESEEN_SHARE = 0.2;
+
+  /** The hottest few entries earn most of the hits, so this share of the ceiling goes last. */
+  private static final double CORE_SHARE = 0.05;
+
+  /** An application that holds this share of the heap leaves the caches nothing. */
+  private static final double CRITICAL_SHARE = 0.95;
 
   private static final double PROTECTED_HEAP_SHARE = 0.15;
 
   /** Protection ends well before the budget does, since the collector cannot overrule it. */
   private static final double PROTECTED_BUDGET_SHARE = 0.5;
 
-  /** Live data over this share halves the caches at each full collection, whatever is estimated. */
-  private static final double CRITICAL_SHARE = 0.95;
+  /** A concurrent collector has started on the old objects by the time the heap is this full. */
+  private static final double MARKING_SHARE = 0.88;
 
-  /** Below this share of the capacity the caches are starved. */
+  /** Below this share of the ceiling the caches are starved. */
   private static final double STARVED_SHARE = 0.1;
 
   /** A fall of the budget to this share of the caches' bytes is shedding, and less is jitter. */
   private static final double SHED_SHARE = 0.95;
 
+  private final long heap;
   private final long capacity;
   private final double ceiling;
+  private final double cacheShare;
+
+  /** The heap use that makes the collector look at the old objects. */
+  private final double provokingUse;
+
   private final boolean sheds;
   private final EntrySizeEstimator sizes;
   private final ApplicationEstimator application = new ApplicationEstimator();
   private final RecoveryProbe probe = new RecoveryProbe();
   private long shedCount;
 
-  BudgetController(long capacity, double ceilingShare, boolean sheds) {
+  /** Of the {@code heap} bytes, {@code capacity} can hold long-lived data without thrashing. */
+  BudgetController(long heap, long capacity, double ceilingShare, boolean sheds) {
+    boolean fixedOldPool = capacity < heap;
+    this.heap = heap;
     this.capacity = capacity;
-    this.ceiling = ceilingShare * capacity;
+    this.ceiling = Math.min(ceilingShare * heap, (double) capacity);
+    this.cacheShare = fixedOldPool ? CACHE_SHARE_OF_OLD_POOL : CACHE_SHARE;
+    this.provokingUse = fixedOldPool ? heap : MARKING_SHARE * heap;
     this.sheds = sheds;
     this.sizes = new EntrySizeEstimator(capacity);
   }
 
   /** The figures before any reading. */
   BudgetSnapshot initial() {
-    double budget = CACHE_SHARE * ceiling;
+    double budget = cacheShare * ceiling;
     return snapshot(budget, protectionFor(budget), 0, false);
   }
 
@@ -59,43 +78,36 @@ final class BudgetController {
     sizes.update(reading, accounts);
     double cached = accounts.stream().mapToDouble(Account::bytes).sum();
     double discarded = accounts.stream().mapToDouble(Account::discardedBytes).sum();
-    application.update(reading.kind(), reading.used() - cached, discarded);
+    double collected = accounts.stream().mapToDouble(Account::collectedBytes).sum();
+    application.update(
+        reading.kind(), reading.used() - cached, discarded + reading.stranded(), collected);
 
-    double expected = application.bytes() + LOOK_AHEAD * application.surge();
-    double budget = CACHE_SHARE * Math.max(0, ceiling - expected);
-    if (reading.kind() == Kind.FULL && reading.used() > CRITICAL_SHARE * capacity) {
-      budget = Math.min(budget, cached / 2);
-    }
-    double protection = protectionFor(budget);
-    double starvedBelow = STARVED_SHARE * ceiling;
-    boolean starved = CACHE_SHARE * (ceiling - application.bytes()) < starvedBelow;
-    double probed = probe.update(starved, application.isConfirmed(), reading.nanos());
-    budget = Math.max(budget, probed * starvedBelow);
+    double room = Math.max(0, ceiling - application.bytes());
+    double foreseen = Math.min(application.surge(), FORESEEN_SHARE * room);
+    double assured = Math.max(cacheShare * (room - foreseen), core());
+    double budget = withProbe(assured, reading.nanos());
+    double protection = protectionFor(assured);
 
     Allocator.allocate(accounts, budget, protection, sheds);
     if (sheds && budget < SHED_SHARE * cached) {
       shedCount++;
     }
-    if (Tune.TRACE) {
-      System.err.printf(
-          "T %6d %-5s U=%4d cached=%4d app=%4d surge=%4d budget=%4d b=%d n=%d col=%d req=%d%n",
-          reading.nanos() / 1000000 % 1000000,
-          reading.kind(),
-          reading.used() >> 20,
-          (long) cached >> 20,
-          (long) application.bytes() >> 20,
-          (long) application.surge() >> 20,
-          (long) budget >> 20,
-          (long) accounts.get(0).unitBytes(),
-          accounts.get(0).weight,
-          accounts.get(0).collected,
-          accounts.get(0).requests);
-    }
-    return snapshot(budget, protection, cached, starved);
+    return snapshot(budget, protection, cached, cacheShare * room < STARVED_SHARE * ceiling);
+  }
+
+  private double core() {
+    double left = Math.max(0, CRITICAL_SHARE * heap - application.bytes());
+    return Math.min(CORE_SHARE * ceiling, left / 3);
+  }
+
+  private double withProbe(double assured, long nanos) {
+    double allowance =
+        probe.allowance(assured, STARVED_SHARE * ceiling, application.isConfirmed(), nanos);
+    return Math.max(assured, Math.min(assured + allowance, provokingUse - application.bytes()));
   }
 
   private double protectionFor(double budget) {
-    return Math.min(PROTECTED_HEAP_SHARE * capacity, PROTECTED_BUDGET_SHARE * budget);
+    return Math.min(PROTECTED_HEAP_SHARE * heap, PROTECTED_BUDGET_SHARE * budget);
   }
 
   private BudgetSnapshot snapshot(

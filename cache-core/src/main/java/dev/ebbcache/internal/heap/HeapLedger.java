@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * shedding happens on each cache's housekeeping lane.
  */
 public final class HeapLedger implements HeapBudget {
-  public static final double DEFAULT_CEILING = Tune.get("ceiling", 0.92);
+  public static final double DEFAULT_CEILING = 0.94;
 
   private static final HeapLedger SHARED = new HeapLedger("shared", DEFAULT_CEILING, true);
   private static final HeapLedger NONE = new HeapLedger(null, DEFAULT_CEILING, false);
@@ -30,7 +30,8 @@ public final class HeapLedger implements HeapBudget {
   private HeapLedger(@Nullable String name, double ceiling, boolean sheds) {
     this.name = name;
     this.monitor = HeapMonitor.create(this::onReading, this::anyLane);
-    this.controller = new BudgetController(monitor.capacity(), ceiling, sheds);
+    this.controller =
+        new BudgetController(Runtime.getRuntime().maxMemory(), monitor.capacity(), ceiling, sheds);
     this.stats = controller.initial();
   }
 

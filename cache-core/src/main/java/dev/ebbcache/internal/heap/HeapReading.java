@@ -1,7 +1,19 @@
 package dev.ebbcache.internal.heap;
 
-/** The heap's use in bytes just after one collection, and how much garbage that can still hide. */
-record HeapReading(Kind kind, long used, long nanos) {
+/**
+ * The heap just after one collection.
+ *
+ * @param kind how much garbage the figure can still hide
+ * @param used the bytes in use
+ * @param stranded the part of them that the collection itself added: copies it left behind when it
+ *     ran out of room
+ * @param nanos when it was taken
+ */
+record HeapReading(Kind kind, long used, long stranded, long nanos) {
+
+  HeapReading(Kind kind, long used, long nanos) {
+    this(kind, used, 0, nanos);
+  }
 
   enum Kind {
     /** Old objects were left alone: whatever has died among them is still counted. */

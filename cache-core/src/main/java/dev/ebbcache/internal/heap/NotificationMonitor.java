@@ -27,6 +27,7 @@ final class NotificationMonitor implements HeapMonitor, NotificationListener {
   private final List<NotificationEmitter> collectors;
   private final List<String> heapPools;
   private final List<String> oldPools;
+  private final List<String> edenPools;
   private final long capacity;
   private boolean listening;
   private volatile long oldAfterLast;
@@ -54,6 +55,7 @@ final class NotificationMonitor implements HeapMonitor, NotificationListener {
             .toList();
     heapPools = heap.stream().map(MemoryPoolMXBean::getName).toList();
     oldPools = old.stream().map(MemoryPoolMXBean::getName).toList();
+    edenPools = heapPools.stream().filter(name -> name.contains("Eden")).toList();
     long oldMax = old.stream().mapToLong(pool -> pool.getUsage().getMax()).max().orElse(-1);
     long heapMax = Runtime.getRuntime().maxMemory();
     capacity = oldMax > 0 ? Math.min(oldMax, heapMax) : heapMax;
@@ -103,14 +105,21 @@ final class NotificationMonitor implements HeapMonitor, NotificationListener {
   }
 
   private void read(GarbageCollectionNotificationInfo info) {
+    Map<String, MemoryUsage> before = info.getGcInfo().getMemoryUsageBeforeGc();
     Map<String, MemoryUsage> after = info.getGcInfo().getMemoryUsageAfterGc();
-    long oldBefore = used(info.getGcInfo().getMemoryUsageBeforeGc(), oldPools);
+    long oldBefore = used(before, oldPools);
     long oldAfter = used(after, oldPools);
     // G1 also frees old regions between collections, at the end of marking.
     boolean oldShrank = oldAfter < oldBefore || oldBefore < oldAfterLast;
     oldAfterLast = oldAfter;
     Kind kind = kindOf(info.getGcName(), info.getGcAction(), oldShrank);
-    sink.accept(new HeapReading(kind, used(after, heapPools), System.nanoTime()));
+    if (kind != Kind.FULL && used(after, edenPools) > 0) {
+      return; // Serial also reports a young collection that it gave up for a full one.
+    }
+    long used = used(after, heapPools);
+    // Only a copying pause can add to the heap by itself. In a concurrent one the application did.
+    long stranded = edenPools.isEmpty() ? 0 : Math.max(0, used - used(before, heapPools));
+    sink.accept(new HeapReading(kind, used, stranded, System.nanoTime()));
   }
 
   static Kind kindOf(String collector, String action, boolean oldShrank) {

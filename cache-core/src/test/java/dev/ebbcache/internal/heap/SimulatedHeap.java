@@ -1,0 +1,146 @@
+package dev.ebbcache.internal.heap;
+
+import dev.ebbcache.internal.heap.HeapReading.Kind;
+import java.util.ArrayList;
+import java.util.List;
+
+/** A heap of 1,000 MB on paper: makes the readings that a collector would, and obeys the limits. */
+final class SimulatedHeap {
+  static final long MB = 1 << 20;
+  static final long CAPACITY = 1000 * MB;
+  private static final long READING_INTERVAL_NANOS = 100_000_000;
+
+  /** A cache that stores {@code bytesPerReading} between two collections. */
+  final class Cache {
+    final Account account;
+    long entryBytes;
+    long bytesPerReading = 20 * MB;
+    long entries;
+
+    /** Whether a full cache turns new values away, so that they die young, as in a stable Zipf. */
+    boolean rejectsWhenFull;
+
+    private long inserted;
+    private long collected;
+
+    private Cache(long entryBytes, boolean weighed) {
+      this.entryBytes = entryBytes;
+      this.account = new Account(weighed);
+    }
+
+    long megabytes() {
+      return entries * entryBytes / MB;
+    }
+
+    long protectedMegabytes() {
+      return Math.min(entries, account.maximumProtectedWeight / unit()) * entryBytes / MB;
+    }
+
+    /** Notices that the collector has cleared so many values. */
+    void drainCleared(long count) {
+      entries -= count;
+      collected += count;
+    }
+
+    private long unit() {
+      return account.weighsBytes ? entryBytes : 1;
+    }
+
+    private void store() {
+      long limit = account.maximumWeight / unit();
+      long offered = limit == 0 ? 0 : bytesPerReading / entryBytes;
+      inserted += offered;
+      entries += rejectsWhenFull ? Math.min(offered, Math.max(0, limit - entries)) : offered;
+      shed();
+    }
+
+    private void shed() {
+      long excess = Math.max(0, entries - account.maximumWeight / unit());
+      entries -= excess;
+      garbage += excess * entryBytes;
+    }
+  }
+
+  private final BudgetController controller;
+  private final List<Cache> caches = new ArrayList<>();
+  private long application = 20 * MB;
+  private long garbage;
+  private long nanos;
+  BudgetSnapshot stats;
+
+  SimulatedHeap(double ceiling, boolean sheds) {
+    this(CAPACITY, ceiling, sheds);
+  }
+
+  private SimulatedHeap(long heap, double ceiling, boolean sheds) {
+    controller = new BudgetController(heap, CAPACITY, ceiling, sheds);
+  }
+
+  /** As under Serial and Parallel: the 1,000 MB are the old pool, beside a nursery of 400. */
+  static SimulatedHeap withFixedOldPool() {
+    return new SimulatedHeap(CAPACITY + 400 * MB, HeapLedger.DEFAULT_CEILING, true);
+  }
+
+  /** Young collections, with a full one whenever the old pool overflows. Returns their number. */
+  int runOldPool(int readings) {
+    int fullCollections = 0;
+    for (int i = 0; i < readings; i++) {
+      boolean overflows = used() > CAPACITY;
+      step(overflows ? Kind.FULL : Kind.YOUNG);
+      fullCollections += overflows ? 1 : 0;
+    }
+    return fullCollections;
+  }
+
+  Cache addCache(long entryBytes, boolean weighed) {
+    Cache cache = new Cache(entryBytes, weighed);
+    caches.add(cache);
+    return cache;
+  }
+
+  /** What the application lets go of stays in the heap until the old objects are collected. */
+  void setApplication(long megabytes) {
+    garbage += Math.max(0, application - megabytes * MB);
+    application = megabytes * MB;
+  }
+
+  long used() {
+    return application + garbage + caches.stream().mapToLong(c -> c.entries * c.entryBytes).sum();
+  }
+
+  /** Young collections, with one of the given kind whenever the heap is nearly full. */
+  void run(int readings, Kind whenFull) {
+    for (int i = 0; i < readings; i++) {
+      step(used() > 0.93 * CAPACITY ? whenFull : Kind.YOUNG);
+    }
+  }
+
+  void step(Kind kind) {
+    caches.forEach(Cache::store);
+    if (kind != Kind.YOUNG) {
+      garbage = 0;
+    }
+    report(kind, used());
+  }
+
+  void report(Kind kind, long used) {
+    report(kind, used, 0);
+  }
+
+  void pause(long seconds) {
+    nanos += seconds * 1_000_000_000;
+  }
+
+  void report(Kind kind, long used, long stranded) {
+    for (Cache cache : caches) {
+      long unit = cache.unit();
+      long requests = cache.inserted * 4;
+      cache.account.update(
+          cache.entries * unit, cache.inserted * unit, cache.collected * unit, requests);
+    }
+    nanos += READING_INTERVAL_NANOS;
+    List<Account> accounts = caches.stream().map(cache -> cache.account).toList();
+    stats = controller.decide(new HeapReading(kind, used, stranded, nanos), accounts);
+    caches.forEach(Cache::shed);
+  }
+}

@@ -1,0 +1,157 @@
+package dev.ebbcache.tests.heap;
+
+import static dev.ebbcache.RemovalCause.COLLECTED;
+import static dev.ebbcache.RemovalCause.PRESSURE;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import dev.ebbcache.cache.SoftCache;
+import dev.ebbcache.drain.Drainer;
+import dev.ebbcache.heap.HeapBudget;
+import dev.ebbcache.tests.fork.Jvm;
+import dev.ebbcache.tests.fork.OnEveryJvm;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+/** The heap budget on real collectors. Its control law is tested on paper, in cache-core. */
+class HeapBudgetTest {
+  private static final String HEAP = "128m";
+  private static final Duration PATIENCE = Duration.ofMinutes(1);
+
+  private static Traffic untuned() {
+    return new Traffic(SoftCache.builder().build());
+  }
+
+  @OnEveryJvm
+  void aCacheYieldsToAGrowingApplicationAndGrowsBackAfterIt(Jvm jvm) {
+    jvm.scenario(GrowingApplication.class).heap(HEAP).run();
+  }
+
+  @Test
+  void theSameHoldsInAHeapThatStartsSmall() {
+    Jvm.current().scenario(GrowingApplication.class).heap(HEAP).flags("-Xms8m").run();
+  }
+
+  static final class GrowingApplication {
+    private static final int CHUNK = 16 << 10;
+
+    public static void main(String[] args) {
+      Traffic traffic = untuned();
+      traffic.runUntil("it fills the heap", () -> traffic.heapShare() > 0.35);
+
+      // With the 15% that was protected, this would not fit.
+      List<byte[]> application = new ArrayList<>();
+      while (application.size() < 0.86 * (double) Runtime.getRuntime().maxMemory() / CHUNK) {
+        application.add(new byte[CHUNK]);
+        traffic.run(2);
+      }
+      traffic.runUntil(
+          "it has given way",
+          () -> traffic.heapShare() < 0.1 && HeapBudget.shared().stats().underPressure());
+
+      application.clear();
+      traffic.runUntil(
+          "it has grown back",
+          () -> traffic.heapShare() > 0.35 && !HeapBudget.shared().stats().underPressure());
+    }
+  }
+
+  @OnEveryJvm
+  void theHotEntriesOutliveAMassClearing(Jvm jvm) {
+    jvm.scenario(MassClearing.class).heap(HEAP).run();
+  }
+
+  static final class MassClearing {
+    static volatile Object sink;
+
+    public static void main(String[] args) {
+      Traffic traffic = untuned();
+      traffic.runHeaps(0.25);
+
+      // Before it gives up, the JVM clears every soft reference.
+      int tooLarge = (int) Runtime.getRuntime().maxMemory() - (1 << 20);
+      assertThatThrownBy(() -> sink = new byte[tooLarge]).isInstanceOf(OutOfMemoryError.class);
+
+      await().atMost(PATIENCE).until(() -> traffic.cache.estimatedSize() <= Traffic.HOT_KEYS);
+      assertThat(traffic.hotKeysPresent()).isEqualTo(Traffic.HOT_KEYS);
+    }
+  }
+
+  @Test
+  void aBusyCacheShedsItsColdEntriesAndAnIdleOneGivesWay() {
+    Jvm.current().scenario(Sharing.class).heap(HEAP).run();
+  }
+
+  static final class Sharing {
+    public static void main(String[] args) {
+      Traffic first = untuned();
+      first.runUntil(
+          "it sheds in a heap that it has filled",
+          () -> first.cache.stats().removalCount(PRESSURE) > 0 && first.heapShare() > 0.55);
+      assertThat(first.hotKeysPresent()).isEqualTo(Traffic.HOT_KEYS);
+
+      Traffic second = untuned();
+      long shedWhileBusy = first.cache.stats().removalCount(PRESSURE);
+      second.runUntil(
+          "the idle cache has given way",
+          () -> second.heapShare() > 0.5 && first.heapShare() < 0.1);
+      assertThat(first.cache.stats().removalCount(PRESSURE)).isGreaterThan(shedWhileBusy);
+    }
+  }
+
+  @Test
+  void withNoBudgetOnlyTheCollectorTakesValuesBack() {
+    Jvm.current().scenario(NoBudget.class).heap("64m").run();
+  }
+
+  static final class NoBudget {
+    public static void main(String[] args) {
+      Traffic traffic = new Traffic(SoftCache.builder().heapBudget(HeapBudget.none()).build());
+      traffic.runHeaps(3);
+
+      await().atMost(PATIENCE).until(() -> traffic.cache.stats().removalCount(COLLECTED) > 0);
+      assertThat(traffic.cache.stats().removalCount(PRESSURE)).isZero();
+    }
+  }
+
+  @Test
+  void aFullHeapEmptiesAnIdleCacheAndThenCostsItNoWork() {
+    Jvm.current().scenario(FullHeap.class).heap(HEAP).run();
+  }
+
+  static final class FullHeap {
+    private static final int CHUNK = 16 << 10;
+    private static final int COLLECTIONS = 20;
+
+    public static void main(String[] args) throws InterruptedException {
+      Traffic traffic = untuned();
+      traffic.runUntil("it fills the heap", () -> traffic.heapShare() > 0.5);
+      List<byte[]> application = new ArrayList<>();
+      while (application.size() < 0.88 * (double) Runtime.getRuntime().maxMemory() / CHUNK) {
+        application.add(new byte[CHUNK]);
+      }
+      await()
+          .atMost(PATIENCE)
+          .until(
+              () -> {
+                System.gc();
+                return traffic.heapShare() < 0.02;
+              });
+
+      Drainer.shared().flush(PATIENCE);
+      long tasks = Drainer.shared().stats().completedTaskCount();
+      long removed = traffic.cache.stats().evictionCount();
+      for (int i = 0; i < COLLECTIONS; i++) {
+        System.gc();
+        Drainer.shared().flush(PATIENCE);
+      }
+      long shed = traffic.cache.stats().evictionCount() - removed;
+      assertThat(Drainer.shared().stats().completedTaskCount() - tasks)
+          .as("background tasks beside an application of %d chunks", application.size())
+          .isLessThanOrEqualTo(COLLECTIONS + shed);
+    }
+  }
+}
