@@ -14,6 +14,7 @@
   <modules>
     <module>cache-core</module>
     <module>cache-metrics</module>
+    <module>cache-spring</module>
     <module>cache-demo</module>
     <module>cache-benchmarks</module>
     <module>cache-tests</module>
@@ -29,6 +30,7 @@
     <guava.version>33.8.0-jre</guava.version>
     <jackson.version>3.3.0</jackson.version>
     <junit.version>6.1.3</junit.version>
+    <logback.version>1.6.8</logback.version>
     <micrometer.version>1.18.0</micrometer.version>
     <slf4j.version>2.0.20</slf4j.version>
     <surefire.version>3.6.1</surefire.version>
@@ -90,7 +92,13 @@
       <dependency>
         <groupId>ch.qos.logback</groupId>
         <artifactId>logback-classic</artifactId>
-        <version>1.6.8</version>
+        <version>${logback.version}</version>
+      </dependency>
+      <!-- Or Spring Boot's list of versions would pair it with another release. -->
+      <dependency>
+        <groupId>ch.qos.logback</groupId>
+        <artifactId>logback-core</artifactId>
+        <version>${logback.version}</version>
       </dependency>
       <dependency>
         <groupId>com.google.guava</groupId>

@@ -1,0 +1,202 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0"
+         xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>dev.ebbcache</groupId>
+    <artifactId>ebb-parent</artifactId>
+    <version>1.0.0-SNAPSHOT</version>
+  </parent>
+
+  <artifactId>cache-spring</artifactId>
+  <name>Ebb for Spring</name>
+  <description>A Spring CacheManager on Ebb's soft cache, with Spring Boot auto-configuration.</description>
+
+  <properties>
+    <spring-boot.version>4.2.0</spring-boot.version>
+    <spring-boot3.version>3.5.16</spring-boot3.version>
+    <!-- What that release of Boot 3 manages, and so what its users get. -->
+    <spring-boot3.caffeine.version>3.2.4</spring-boot3.caffeine.version>
+    <spring-boot3.micrometer.version>1.15.12</spring-boot3.micrometer.version>
+    <!-- Boot's metadata processor reads its annotations without claiming them. -->
+    <javac.lint>all,-processing</javac.lint>
+  </properties>
+
+  <dependencyManagement>
+    <dependencies>
+      <dependency>
+        <groupId>org.springframework.boot</groupId>
+        <artifactId>spring-boot-dependencies</artifactId>
+        <version>${spring-boot.version}</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+    </dependencies>
+  </dependencyManagement>
+
+  <dependencies>
+    <dependency>
+      <groupId>dev.ebbcache</groupId>
+      <artifactId>cache-core</artifactId>
+    </dependency>
+    <!-- Comes along without Micrometer, and lies unused until the application has it. -->
+    <dependency>
+      <groupId>dev.ebbcache</groupId>
+      <artifactId>cache-metrics</artifactId>
+      <exclusions>
+        <exclusion>
+          <groupId>io.micrometer</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-core</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-autoconfigure</artifactId>
+      <scope>provided</scope>
+    </dependency>
+
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-webmvc</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-cache</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-actuator</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-test</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-registry-prometheus</artifactId>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <configuration>
+          <!-- Boot binds properties to records by their parameter names. -->
+          <parameters>true</parameters>
+          <annotationProcessorPaths combine.children="append">
+            <path>
+              <groupId>org.springframework.boot</groupId>
+              <artifactId>spring-boot-configuration-processor</artifactId>
+              <version>${spring-boot.version}</version>
+            </path>
+          </annotationProcessorPaths>
+        </configuration>
+      </plugin>
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <configuration>
+          <archive>
+            <manifestEntries>
+              <Automatic-Module-Name>dev.ebbcache.spring</Automatic-Module-Name>
+            </manifestEntries>
+          </archive>
+        </configuration>
+      </plugin>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <!-- These tests are nearly all start-up, which the optimising compiler only slows. -->
+          <argLine>-XX:TieredStopAtLevel=1</argLine>
+          <systemPropertyVariables>
+            <expected.boot.version>${spring-boot.version}</expected.boot.version>
+          </systemPropertyVariables>
+        </configuration>
+        <executions>
+          <!-- The same classes and tests again, with every library swapped for Boot 3's. -->
+          <execution>
+            <id>boot3</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <reportNameSuffix>boot3</reportNameSuffix>
+              <systemPropertyVariables>
+                <expected.boot.version>${spring-boot3.version}</expected.boot.version>
+              </systemPropertyVariables>
+              <classpathDependencyExcludes>
+                <exclude>ch.qos.logback:*</exclude>
+                <exclude>com.fasterxml.jackson*:*</exclude>
+                <exclude>com.github.ben-manes.caffeine:*</exclude>
+                <exclude>com.google.errorprone:*</exclude>
+                <exclude>commons-logging:*</exclude>
+                <exclude>io.micrometer:*</exclude>
+                <exclude>io.prometheus:*</exclude>
+                <exclude>jakarta.annotation:*</exclude>
+                <exclude>org.apache.logging.log4j:*</exclude>
+                <exclude>org.apache.tomcat.embed:*</exclude>
+                <exclude>org.hdrhistogram:*</exclude>
+                <exclude>org.jspecify:*</exclude>
+                <exclude>org.slf4j:*</exclude>
+                <exclude>org.springframework*:*</exclude>
+                <exclude>org.yaml:*</exclude>
+                <exclude>tools.jackson*:*</exclude>
+              </classpathDependencyExcludes>
+              <additionalClasspathDependencies>
+                <dependency>
+                  <groupId>org.springframework.boot</groupId>
+                  <artifactId>spring-boot-starter-web</artifactId>
+                  <version>${spring-boot3.version}</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.springframework.boot</groupId>
+                  <artifactId>spring-boot-starter-cache</artifactId>
+                  <version>${spring-boot3.version}</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.springframework.boot</groupId>
+                  <artifactId>spring-boot-starter-actuator</artifactId>
+                  <version>${spring-boot3.version}</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.springframework.boot</groupId>
+                  <artifactId>spring-boot-test</artifactId>
+                  <version>${spring-boot3.version}</version>
+                </dependency>
+                <dependency>
+                  <groupId>io.micrometer</groupId>
+                  <artifactId>micrometer-registry-prometheus</artifactId>
+                  <version>${spring-boot3.micrometer.version}</version>
+                </dependency>
+                <dependency>
+                  <groupId>com.github.ben-manes.caffeine</groupId>
+                  <artifactId>caffeine</artifactId>
+                  <version>${spring-boot3.caffeine.version}</version>
+                </dependency>
+              </additionalClasspathDependencies>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+      </plugin>
+    </plugins>
+  </build>
+</project>
