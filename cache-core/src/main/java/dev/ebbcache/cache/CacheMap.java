@@ -133,7 +133,7 @@ final class CacheMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K,
         key,
         () -> {
           V old = table.peek(key);
-          return old == null ? null : writes.set(key, function.apply(key, old));
+          return old == null ? null : writes.update(key, old, function.apply(key, old));
         });
   }
 
@@ -141,7 +141,12 @@ final class CacheMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K,
   public @Nullable V compute(
       K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
     requireNonNull(function, "function");
-    return writes.locked(key, () -> writes.set(key, function.apply(key, table.peek(key))));
+    return writes.locked(
+        key,
+        () -> {
+          V old = table.peek(key);
+          return writes.update(key, old, function.apply(key, old));
+        });
   }
 
   @Override

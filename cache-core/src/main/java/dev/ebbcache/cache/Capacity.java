@@ -1,8 +1,11 @@
 package dev.ebbcache.cache;
 
+import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Policy;
 import dev.ebbcache.RemovalCause;
 import dev.ebbcache.internal.heap.HeapConsumer;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 
 /**
@@ -19,21 +22,36 @@ final class Capacity implements HeapConsumer {
   /** Writers wait for eviction once the cache is over its maximum by one part in this many. */
   private static final int SLACK_PARTS = 64;
 
+  /** Together a quarter of a second, which is many of a scheduler's time slices. */
+  private static final int CATCH_UP_ATTEMPTS = 1_000;
+
+  private static final long CATCH_UP_PAUSE_NANOS = 250_000;
+
+  private final Cache<?, ?> caffeine;
   private final Policy.Eviction<?, ?> eviction;
   private final SoftCacheCounters counters;
   private final ProtectedSet<?> protectedSet;
   private final long userMaximum;
   private final ReentrantLock resizing = new ReentrantLock();
 
+  /** The weight of the slots that are being stored. */
+  private final AtomicLong arriving = new AtomicLong();
+
+  /**
+   * An excess that waiting did not cure, as after an error in Caffeine. Nobody waits for it again.
+   */
+  private volatile long unevictable;
+
   private volatile long budgetMaximum = Long.MAX_VALUE;
   private volatile long horizon;
 
   Capacity(
-      Policy.Eviction<?, ?> eviction,
+      Cache<?, ?> caffeine,
       long userMaximum,
       SoftCacheCounters counters,
       ProtectedSet<?> protectedSet) {
-    this.eviction = eviction;
+    this.caffeine = caffeine;
+    this.eviction = caffeine.policy().eviction().orElseThrow();
     this.userMaximum = userMaximum;
     this.counters = counters;
     this.protectedSet = protectedSet;
@@ -42,8 +60,9 @@ final class Capacity implements HeapConsumer {
     eviction.setMaximum(Math.min(horizon, userMaximum));
   }
 
-  /** To be called before a write that brings the cache to {@code weight}. */
-  void growTo(long weight) {
+  /** To be called before a slot is stored. {@link #endWrite} must follow even if this throws. */
+  void beginWrite(Slot<?> slot) {
+    long weight = arriving.addAndGet(slot.weight) + counters.weight();
     if (isNearHorizon(weight)) {
       resizing.lock();
       try {
@@ -56,14 +75,42 @@ final class Capacity implements HeapConsumer {
     }
   }
 
+  /** To be called once the slot has been admitted or discarded. */
+  void endWrite(Slot<?> slot) {
+    arriving.addAndGet(-slot.weight);
+  }
+
   private boolean isNearHorizon(long weight) {
     return weight > horizon - horizon / 4;
   }
 
-  /** Whether writers have run ahead of the one among them that evicts. */
-  boolean isOverrun() {
-    long maximum = maximum();
-    return counters.weight() - maximum > maximum / SLACK_PARTS;
+  /**
+   * Evicts or waits if writers have run ahead of eviction. Evicting is not always enough: a writer
+   * that loses its processor halfway into Caffeine's write buffer hides all later writes from it.
+   */
+  void catchUp() {
+    for (int attempt = 0; isOverrun(); attempt++) {
+      if (attempt == CATCH_UP_ATTEMPTS) {
+        unevictable = excess();
+        return;
+      }
+      if (attempt > 1) {
+        LockSupport.parkNanos(CATCH_UP_PAUSE_NANOS);
+      }
+      caffeine.cleanUp();
+    }
+  }
+
+  private boolean isOverrun() {
+    long excess = excess();
+    if (excess < unevictable) {
+      unevictable = excess;
+    }
+    return excess - unevictable > maximum() / SLACK_PARTS;
+  }
+
+  private long excess() {
+    return Math.max(0, counters.weight() - maximum());
   }
 
   /** Why Caffeine has evicted a slot for its size. */

@@ -38,12 +38,17 @@ final class KeyWrites<K, V> {
 
   /** As {@link #write}, for a caller that holds the key's lock. Returns the value. */
   @Nullable V set(K key, @Nullable V value) {
+    return update(key, null, value);
+  }
+
+  /** As {@link #set}, for a value that was computed from the key's {@code previous} one. */
+  @Nullable V update(K key, @Nullable V previous, @Nullable V value) {
     Object probe = table.probe(key);
     try {
       if (value == null) {
         table.remove(probe);
       } else {
-        table.store(key, value);
+        table.store(key, value, /* kept= */ value == previous);
       }
     } finally {
       loads.remove(probe);
@@ -51,27 +56,24 @@ final class KeyWrites<K, V> {
     return value;
   }
 
-  /** Lists the load and returns null, or returns the load that the key has already. */
+  /**
+   * Lists the load and returns null, or returns the load that the key has already. If it throws,
+   * the caller must settle the load: the map can run out of memory after it has inserted.
+   */
   @Nullable Load<K, V> enlist(Load<K, V> load) {
-    try {
-      Load<K, V> other = loads.putIfAbsent(load.key(), load);
-      // One that ran out of stack or memory as it settled may have stayed on the list.
-      while (other != null && other.isFinished()) {
-        loads.remove(load.key(), other);
-        other = loads.putIfAbsent(load.key(), load);
-      }
-      return other;
-    } catch (RuntimeException | Error e) {
-      load.settle(null, e); // The map can run out of memory after it has inserted.
-      load.completeFutures();
-      throw e;
+    Load<K, V> other = loads.putIfAbsent(load.key(), load);
+    while (other != null && other.isOver()) {
+      loads.remove(load.key(), other);
+      other = loads.putIfAbsent(load.key(), load);
     }
+    return other;
   }
 
   /** Stores a load's result, unless a write has overtaken it. Null removes what was refreshed. */
   void commit(Load<K, V> load, @Nullable V value) {
     locks.withLock(
-        load.key(), () -> loads.get(load.key()) == load ? set(load.userKey, value) : null);
+        load.key(),
+        () -> loads.get(load.key()) == load ? update(load.userKey, load.previous, value) : null);
   }
 
   void invalidateAll() {

@@ -15,6 +15,15 @@ class Load<K, V> extends Flight {
   /** The same for all the keys of a bulk load. */
   volatile long startedAt;
 
+  /** The value that a refresh started from. Only the loading thread uses it. */
+  @Nullable V previous;
+
+  /**
+   * What ended the load, set with no call before it is settled: a thread whose stack has overflowed
+   * may be unable to make one, and the key must not stay blocked.
+   */
+  volatile @Nullable Throwable abortedBy;
+
   private final Map<Object, Load<K, V>> peers;
   private @Nullable V value;
   private @Nullable Throwable failure;
@@ -53,11 +62,19 @@ class Load<K, V> extends Flight {
 
   /** Waits for the outcome, and returns or throws it. */
   @Nullable V join() {
-    await();
-    if (failure != null) {
-      throw unchecked(failure);
+    if (!isOver()) {
+      awaitUnless(this::isOver);
+    }
+    Throwable thrown = isFinished() ? failure : abortedBy;
+    if (thrown != null) {
+      throw unchecked(thrown);
     }
     return value;
+  }
+
+  /** Whether it has an outcome, even if its thread could not take it off the list. */
+  final boolean isOver() {
+    return isFinished() || abortedBy != null;
   }
 
   /** Returns the failure in a form that can be thrown, or throws it if it is an error. */
@@ -71,7 +88,7 @@ class Load<K, V> extends Flight {
   /** Returns a future of the outcome that is the caller's own, to complete or cancel. */
   final CompletableFuture<V> future() {
     CompletableFuture<Boolean> settled = signal();
-    if (isFinished()) {
+    if (isOver()) {
       settled.complete(true); // The loading thread may have looked for the signal too early.
     }
     return settled.thenApply(ignored -> join());

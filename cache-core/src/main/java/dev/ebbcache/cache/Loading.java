@@ -3,6 +3,7 @@ package dev.ebbcache.cache;
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
@@ -29,16 +30,18 @@ final class Loading<K, V> {
 
   @Nullable V load(K key, CacheLoader<? super K, ? extends V> loader) {
     Load<K, V> mine = newLoad(key, System.nanoTime());
-    Load<K, V> other = writes.enlist(mine);
-    if (other != null) {
-      return other.join();
-    }
+    Load<K, V> other = null;
     try {
-      if (!settleIfPresent(mine)) {
+      other = writes.enlist(mine);
+      if (other == null && !settleIfPresent(mine)) {
         run(mine, loader);
       }
     } catch (Throwable e) {
+      mine.abortedBy = e;
       mine.settle(null, e);
+    }
+    if (other != null) {
+      return other.join();
     }
     conclude(mine);
     return mine.join();
@@ -61,31 +64,41 @@ final class Loading<K, V> {
   CompletableFuture<V> loadAsync(
       K key, Function<? super K, ? extends CompletableFuture<? extends V>> loader) {
     Load<K, V> mine = newLoad(key, System.nanoTime());
-    Load<K, V> other = writes.enlist(mine);
-    if (other != null) {
-      if (other.owner() == Thread.currentThread()) {
-        other.await(); // Throws, naming the cycle: the future could never complete.
-      }
-      return other.future();
-    }
     try {
-      if (settleIfPresent(mine)) {
-        conclude(mine);
-      } else {
-        var started = requireNonNull(loader.apply(key), "The loader returned a null future");
-        mine.disown();
-        var unused = started.whenComplete((value, failure) -> complete(mine, value, failure));
+      Load<K, V> other = writes.enlist(mine);
+      if (other != null) {
+        if (other.owner() == Thread.currentThread()) {
+          other.await(); // Throws, naming the cycle: the future could never complete.
+        }
+        return other.future();
+      }
+      if (!settleIfPresent(mine)) {
+        start(mine, loader);
+        return mine.future();
       }
     } catch (Throwable e) {
-      complete(mine, null, e);
+      mine.abortedBy = e;
+      mine.settle(null, e);
     }
+    conclude(mine);
     return mine.future();
   }
 
-  private void complete(Load<K, V> load, @Nullable V value, @Nullable Throwable failure) {
-    if (load.isFinished()) {
-      return;
+  private void start(
+      Load<K, V> load, Function<? super K, ? extends CompletableFuture<? extends V>> loader) {
+    CompletableFuture<? extends V> started = null;
+    try {
+      started = requireNonNull(loader.apply(load.userKey), "The loader returned a null future");
+    } finally {
+      if (started == null) {
+        count(load, false);
+      }
     }
+    load.disown();
+    var unused = started.whenComplete((value, failure) -> complete(load, value, failure));
+  }
+
+  private void complete(Load<K, V> load, @Nullable V value, @Nullable Throwable failure) {
     try {
       count(load, value != null);
       if (failure == null) {
@@ -96,6 +109,7 @@ final class Loading<K, V> {
         load.settle(null, wrapped ? failure.getCause() : failure);
       }
     } catch (Throwable e) {
+      load.abortedBy = e;
       load.settle(null, e);
     }
     conclude(load);
@@ -104,34 +118,33 @@ final class Loading<K, V> {
   /** Fills in the null values of {@code result}, where the keys have any. */
   void loadAll(Map<K, @Nullable V> result, BulkLoader<K> loader) {
     long now = System.nanoTime();
-    List<Load<K, V>> mine = new ArrayList<>(result.size()); // Sized, so that adding cannot fail.
+    @SuppressWarnings("unchecked") // An array, which can be walked with no call and no memory.
+    Load<K, V>[] mine = (Load<K, V>[]) new Load<?, ?>[result.size()];
+    int count = 0;
     List<Map.Entry<K, Load<K, V>>> awaited = new ArrayList<>();
-    Throwable failure = null;
     try {
       for (Map.Entry<K, @Nullable V> entry : result.entrySet()) {
         if (entry.getValue() == null) {
           Load<K, V> load = newLoad(entry.getKey(), now);
+          mine[count++] = load;
           Load<K, V> other = writes.enlist(load);
-          if (other == null) {
-            mine.add(load);
-          }
+          count -= other == null ? 0 : 1;
           awaited.add(Map.entry(entry.getKey(), other == null ? load : other));
         }
       }
-      runAll(mine, loader);
+      runAll(Arrays.asList(mine).subList(0, count), loader);
     } catch (Throwable e) {
-      failure = e;
-    }
-    // By index, since an iterator needs memory.
-    for (int i = 0; failure != null && i < mine.size(); i++) {
-      mine.get(i).settle(null, failure);
-    }
-    for (int i = 0; i < mine.size(); i++) {
-      mine.get(i).completeFutures();
-    }
-    mine.forEach(load -> table.afterWrite(load.userKey));
-    if (failure != null) {
-      throw Load.unchecked(failure);
+      for (int i = 0; i < count; i++) {
+        mine[i].abortedBy = e;
+      }
+      for (int i = 0; i < count; i++) {
+        mine[i].settle(null, e);
+      }
+      throw Load.unchecked(e);
+    } finally {
+      for (int i = 0; i < count; i++) {
+        conclude(mine[i]);
+      }
     }
     // Only now, with its own loads settled, so that overlapping calls cannot wait for each other.
     awaited.forEach(entry -> result.put(entry.getKey(), entry.getValue().join()));

@@ -27,8 +27,8 @@ final class ProtectedSet<V> {
   /** Bounds the work of one hit on a heavy entry that needs the room of many light ones. */
   private static final int MOST_DISPLACED = 32;
 
-  /** When the limit falls, the coldest of this many goes each time. */
-  private static final int RELEASE_SAMPLE = 4;
+  /** Bounds the search for each slot to release. Hot slots join, and so sit, in long runs. */
+  private static final int LONGEST_SEARCH = 32;
 
   private final double share;
   private final SoftCacheCounters counters;
@@ -98,12 +98,14 @@ final class ProtectedSet<V> {
     limit = Math.min((long) (share * cacheWeight), protectedWeight);
     busy = true;
     try {
-      while (weight > limit) {
+      // The bar rises only where the ring has nothing colder to offer.
+      for (int bar = 0; weight > limit; ) {
         Slot<V> coldest = advanceHand();
-        for (int i = 1; i < RELEASE_SAMPLE; i++) {
+        for (int i = 1; i < LONGEST_SEARCH && heatOf(coldest) > bar; i++) {
           Slot<V> other = advanceHand();
           coldest = heatOf(other) < heatOf(coldest) ? other : coldest;
         }
+        bar = Math.min(bar + 1, heatOf(coldest));
         release(coldest);
       }
     } finally {

@@ -7,6 +7,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Reloads keys in the background. A refresh is a load like any other, and loses to writes. */
 final class Refreshing<K, V> {
+  /** Constants, since the first use of a literal needs memory. */
+  private static final String STARTING = "Starting a refresh";
+
+  private static final String RUNNING = "A refresh";
+
   private final SlotTable<K, V> table;
   private final KeyWrites<K, V> writes;
   private final Loading<K, V> loading;
@@ -27,15 +32,15 @@ final class Refreshing<K, V> {
   Load<K, V> refresh(K key) {
     Object probe = table.probe(key);
     Load<K, V> other = writes.loads.get(probe);
-    if (other != null && !other.isFinished()) {
+    if (other != null && !other.isOver()) {
       return other;
     }
     Refresh refresh = new Refresh(probe, key);
-    other = writes.enlist(refresh);
-    if (other != null) {
-      return other;
-    }
     try {
+      other = writes.enlist(refresh);
+      if (other != null) {
+        return other;
+      }
       if (executor != null) {
         executor.execute(refresh);
       } else if (lane.isClosed()) {
@@ -45,17 +50,11 @@ final class Refreshing<K, V> {
       }
     } catch (Throwable e) {
       if (refresh.claim()) {
-        refresh.fail("Starting a refresh", e);
+        refresh.fail(STARTING, e);
         refresh.completeFutures();
       }
     }
     return refresh;
-  }
-
-  /** Reads the old value only now: what the requester saw may have been invalidated since. */
-  private @Nullable V reload(K key) throws Exception {
-    V old = table.peek(key);
-    return old == null ? loader.load(key) : loader.reload(key, old);
   }
 
   private final class Refresh extends Load<K, V> implements Runnable {
@@ -78,11 +77,18 @@ final class Refreshing<K, V> {
       try {
         startedAt = System.nanoTime();
         adopt();
-        loading.run(this, Refreshing.this::reload);
+        loading.run(this, this::reload);
       } catch (Throwable e) {
-        fail("A refresh", e);
+        abortedBy = e;
+        fail(RUNNING, e);
       }
       loading.conclude(this);
+    }
+
+    /** Reads the old value only now: what the requester saw may have been invalidated since. */
+    private @Nullable V reload(K key) throws Exception {
+      previous = table.peek(key);
+      return previous == null ? loader.load(key) : loader.reload(key, previous);
     }
 
     void fail(String what, Throwable failure) {

@@ -28,11 +28,23 @@ final class SlotBooks<K, V> {
     this.notifier = listener == null ? null : new RemovalNotifier<>(lane, listener);
   }
 
-  /** Counts a slot that has entered the table. */
-  void admit(Slot<V> slot) {
+  /** Counts a write. The old slot goes first, so that the two never weigh in together. */
+  void succeed(@Nullable Slot<V> old, Slot<V> slot, boolean renewal) {
+    if (old != null && renewal) {
+      discard(old);
+    } else if (old != null) {
+      retire(old, RemovalCause.REPLACED);
+    }
+    admit(slot);
+  }
+
+  private void admit(Slot<V> slot) {
     byte state = slot.state();
-    if (state < Slot.LIVE && slot.advance(state, Slot.LIVE) && state == Slot.NEW) {
-      counters.inserted(slot.weight);
+    if (state < Slot.LIVE && slot.advance(state, Slot.LIVE)) {
+      counters.addWeight(slot.weight);
+      if (state == Slot.NEW) {
+        counters.inserted(slot.weight);
+      }
     }
   }
 
@@ -61,7 +73,9 @@ final class SlotBooks<K, V> {
     if (prior == Slot.PROTECTED) {
       protectedSet.remove(slot);
     }
-    counters.addWeight(-slot.weight);
+    if (prior >= Slot.LIVE) {
+      counters.addWeight(-slot.weight);
+    }
     slot.clear(); // A dead slot in the old generation would keep a young value alive.
     return true;
   }

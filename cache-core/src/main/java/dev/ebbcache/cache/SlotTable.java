@@ -61,9 +61,7 @@ final class SlotTable<K, V> {
     slots = new SlotFactory<>(this, options);
     caffeine = configure(options).build();
     policy = caffeine.policy();
-    capacity =
-        new Capacity(
-            policy.eviction().orElseThrow(), options.maximumWeight(), counters, protectedSet);
+    capacity = new Capacity(caffeine, options.maximumWeight(), counters, protectedSet);
   }
 
   private Caffeine<Object, Slot<V>> configure(SoftCacheOptions<K, V> options) {
@@ -118,10 +116,7 @@ final class SlotTable<K, V> {
   @Nullable V read(Object key, Consumer<K> onStale) {
     Object probe = probe(key);
     boolean skipped = sampler.skips();
-    Slot<V> slot =
-        skipped && !expiresAfterAccess
-            ? policy.getIfPresentQuietly(probe)
-            : caffeine.getIfPresent(probe);
+    Slot<V> slot = skipped && !expiresAfterAccess ? slotOf(probe) : caffeine.getIfPresent(probe);
     V value = slot == null ? null : slot.get();
     if (slot == null || value == null) {
       value = slot == null ? null : peek(key);
@@ -148,86 +143,90 @@ final class SlotTable<K, V> {
     }
   }
 
+  /** Returns the slot, cleared or not, unless it has expired. It does not count as a use. */
+  @Nullable Slot<V> slotOf(Object probe) {
+    return policy.getIfPresentQuietly(probe);
+  }
+
   /** Looks a key up without counting it. */
   @Nullable V peek(Object key) {
     Object probe = probe(key);
-    Slot<V> slot = policy.getIfPresentQuietly(probe);
+    Slot<V> slot = slotOf(probe);
     while (slot != null) {
       V value = slot.get();
       if (value != null) {
         return value;
       }
       // An overwrite clears the old slot, and must not look like a miss to one who had found it.
-      Slot<V> current = policy.getIfPresentQuietly(probe);
+      Slot<V> current = slotOf(probe);
       slot = current == slot ? null : current;
     }
     return null;
   }
 
-  /** The caller holds the key's lock. */
-  void store(K key, V value) {
-    Slot<V> old = policy.getIfPresentQuietly(probe(key));
+  /**
+   * The caller holds the key's lock.
+   *
+   * @param kept whether the value was read from this key and is merely being kept. If it has been
+   *     evicted since, it stays out, for the listener may have disposed of it.
+   */
+  void store(K key, V value, boolean kept) {
+    Slot<V> old = slotOf(probe(key));
+    boolean renewal = old != null && old.refersTo(value);
+    if (kept && !renewal) {
+      return;
+    }
     Object storedKey = old != null ? old.key : weakKeys ? new IdentityKey.Weak(this, key) : key;
     boolean wasProtected = old != null && old.state() == Slot.PROTECTED;
     Slot<V> slot = slots.create(storedKey, key, value);
-    if (old != null) {
-      slot.heat = old.heat;
-      if (old.refersTo(value)) {
-        slot.advance(Slot.NEW, Slot.RENEWAL);
-      }
-    }
+    slot.heat = old == null ? 0 : old.heat;
     sampler.written();
-    install(slot, old);
-    if (wasProtected) {
+    if (!install(slot, old, renewal)) {
+      store(key, value, kept); // It was evicted just now, so this time there is nothing to renew.
+    } else if (wasProtected) {
       protectedSet.offer(slot, value);
     }
   }
 
-  private void install(Slot<V> slot, @Nullable Slot<V> seen) {
+  /** Returns false if the slot to renew has gone. */
+  private boolean install(Slot<V> slot, @Nullable Slot<V> seen, boolean renewal) {
     Slot<V> old = seen;
-    boolean renewal = slot.state() == Slot.RENEWAL;
     boolean stored = false;
     try {
-      capacity.growTo(counters.addWeight(slot.weight));
-      if (renewal && !caffeine.asMap().replace(slot.key, requireNonNull(old), slot)) {
-        slot.advance(Slot.RENEWAL, Slot.NEW); // The value was evicted just now, and comes anew.
-        renewal = false;
-      }
-      if (!renewal) {
+      capacity.beginWrite(slot);
+      if (renewal) {
+        slot.advance(Slot.NEW, Slot.RENEWAL);
+        stored = caffeine.asMap().replace(slot.key, requireNonNull(old), slot);
+      } else {
         old = caffeine.asMap().put(slot.key, slot);
+        stored = true;
       }
-      stored = true;
+      return stored;
     } catch (RuntimeException | Error e) {
       // Caffeine allocates after it has changed the table, so the write may have happened.
-      stored = policy.getIfPresentQuietly(slot.key) == slot || slot.state() == Slot.RETIRED;
+      stored = slotOf(slot.key) == slot || slot.state() == Slot.RETIRED;
       if (stored && old == null) {
         slot.enqueue(); // Its policy may not know the entry, and would then never evict it.
       }
       throw e;
     } finally {
       if (stored) {
-        books.admit(slot);
+        books.succeed(old, slot, renewal);
       } else {
         books.discard(slot);
       }
-      if (stored && old != null) {
-        if (renewal) {
-          books.discard(old);
-        } else {
-          books.retire(old, RemovalCause.REPLACED);
-        }
-      }
+      capacity.endWrite(slot);
     }
   }
 
   /** The caller holds the key's lock, unless the key has been collected. */
   void remove(Object probe) {
-    Slot<V> seen = policy.getIfPresentQuietly(probe);
+    Slot<V> seen = slotOf(probe);
     Slot<V> removed = null;
     try {
       removed = caffeine.asMap().remove(probe);
     } catch (RuntimeException | Error e) {
-      removed = policy.getIfPresentQuietly(probe) == seen ? null : seen;
+      removed = slotOf(probe) == seen ? null : seen;
       throw e;
     } finally {
       if (removed != null) {
@@ -244,9 +243,7 @@ final class SlotTable<K, V> {
 
   /** To be called outside all locks after a write of the key. May pace the caller. */
   void afterWrite(Object key) {
-    if (capacity.isOverrun()) {
-      caffeine.cleanUp();
-    }
+    capacity.catchUp();
     if (weakKeys) {
       lane.referenceCreated(key);
     } else {

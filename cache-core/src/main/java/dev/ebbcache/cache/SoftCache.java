@@ -460,7 +460,7 @@ public sealed interface SoftCache<K, V> extends Component permits ManualCache, L
       return cache;
     }
 
-    private <K1 extends K, V1 extends V> SoftCacheOptions<K1, V1> options() {
+    <K1 extends K, V1 extends V> SoftCacheOptions<K1, V1> options() {
       if (maximumBytes != null && weigher == null) {
         throw new IllegalStateException(
             "maximumBytes(" + maximumBytes + ") needs a weigher; maximumSize needs none");

@@ -49,13 +49,12 @@ final class SoftCacheCounters {
     }
   }
 
-  /** Returns the new total, which includes slots that are about to be stored. */
-  long addWeight(long change) {
-    return weight.addAndGet(change);
+  void addWeight(long change) {
+    weight.addAndGet(change);
   }
 
   long weight() {
-    return weight.get();
+    return Math.max(0, weight.get()); // An insert may be counted a moment after its removal.
   }
 
   long insertedWeight() {

@@ -34,7 +34,7 @@ class ResourceLoadsTest extends ResourceCacheFixture {
     FutureTask<Resource> task = new FutureTask<>(() -> touch(cache, key));
     Thread thread = new Thread(task);
     thread.start();
-    until(() -> thread.getState() == Thread.State.WAITING);
+    until(() -> thread.getState() == Thread.State.TIMED_WAITING);
     return task;
   }
 
@@ -172,7 +172,7 @@ class ResourceLoadsTest extends ResourceCacheFixture {
     assertThat(self.get().stats().activeLeaseCount()).isOne();
     assertThatIllegalStateException()
         .isThrownBy(() -> self.get().acquire("loop"))
-        .withMessageContaining("loop -> loop");
+        .withMessageContaining("\"loop\" -> \"loop\"");
   }
 
   @Test

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * user's code may run under it. It is not reentrant.
  */
 public final class KeyLocks {
-  private final ConcurrentMap<Object, Flight> held = new ConcurrentHashMap<>();
+  private final ConcurrentMap<Object, Hold> held = new ConcurrentHashMap<>();
 
   /**
    * Runs the action while holding the key's lock.
@@ -19,19 +19,33 @@ public final class KeyLocks {
    * @throws IllegalStateException if waiting for the lock would never end
    */
   public <T extends @Nullable Object> T withLock(Object key, Supplier<T> action) {
-    Flight mine = new Flight(key);
+    Hold mine = new Hold(key);
     try {
       // Inside the try: putIfAbsent can run out of memory while resizing, after it has inserted.
-      for (Flight other = held.putIfAbsent(key, mine);
+      for (Hold other = held.putIfAbsent(key, mine);
           other != null;
           other = held.putIfAbsent(key, mine)) {
-        other.await();
+        other.awaitRelease();
         held.remove(key, other);
       }
       return action.get();
     } finally {
+      mine.released = true;
       mine.finish();
       held.remove(key, mine);
+    }
+  }
+
+  private static final class Hold extends Flight {
+    /** Set with no call, which a thread whose stack has overflowed may be unable to make. */
+    volatile boolean released;
+
+    Hold(Object key) {
+      super(key);
+    }
+
+    void awaitRelease() {
+      awaitUnless(() -> released);
     }
   }
 }

@@ -1,5 +1,6 @@
 package dev.ebbcache.internal.flight;
 
+import dev.ebbcache.internal.log.LogText;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -56,10 +57,10 @@ final class WaitGraph {
     }
     StringJoiner keys = new StringJoiner(" -> ");
     for (Link link : chain) {
-      keys.add(String.valueOf(link.flight().key()));
-      link.flight().nested().forEach(inner -> keys.add(String.valueOf(inner.key())));
+      keys.add(LogText.quote(link.flight().key()));
+      link.flight().nested().forEach(inner -> keys.add(LogText.quote(inner.key())));
     }
-    keys.add(String.valueOf(chain.get(0).flight().key()));
+    keys.add(LogText.quote(chain.get(0).flight().key()));
     throw new IllegalStateException(
         "Cycle between keys: "
             + keys

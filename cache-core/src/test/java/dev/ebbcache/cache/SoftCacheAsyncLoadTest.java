@@ -1,0 +1,94 @@
+package dev.ebbcache.cache;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import java.io.IOException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import org.junit.jupiter.api.Test;
+
+class SoftCacheAsyncLoadTest extends SoftCacheFixture {
+  private final SoftCache<String, String> cache = build(builder());
+  private final CompletableFuture<String> source = new CompletableFuture<>();
+
+  @Test
+  void theValueIsStoredBeforeAnyCallerHearsOfIt() {
+    var seen = cache.getAsync("a", key -> source).thenApply(value -> cache.getIfPresent("a"));
+    var blocked = waitingInThread(() -> cache.get("a", neverCalled()));
+    source.complete("1");
+
+    assertThat(seen).isCompletedWithValue("1");
+    assertThat(blocked.join()).isEqualTo("1");
+    assertThat(cache.getAsync("a", neverCalled())).isCompletedWithValue("1");
+  }
+
+  @Test
+  void aCallerWhoCancelsOrCompletesItsFutureHarmsNoOther() {
+    cache.getAsync("a", key -> source).cancel(true);
+    cache.getAsync("a", neverCalled()).complete("forged");
+    var third = cache.getAsync("a", neverCalled());
+    source.complete("1");
+
+    assertThat(third).isCompletedWithValue("1");
+    assertThat(cache.getIfPresent("a")).isEqualTo("1");
+  }
+
+  @Test
+  void aFailedFutureReachesEveryCallerAndIsNotCached() {
+    IOException failure = new IOException("on purpose");
+    var first = cache.getAsync("a", key -> source.thenApply(String::trim));
+    var blocked = waitingInThread(() -> catchThrowable(() -> cache.get("a", neverCalled())));
+    source.completeExceptionally(failure);
+
+    assertThatThrownBy(first::join).cause().isSameAs(failure);
+    assertThat(blocked.join()).isInstanceOf(CompletionException.class).cause().isSameAs(failure);
+    assertThat(cache.stats().loadFailureCount()).isEqualTo(1);
+    assertThat(cache.get("a", key -> "1")).isEqualTo("1");
+  }
+
+  @Test
+  void aLoaderThatThrowsOrReturnsNoFutureFailsTheFuture() {
+    assertThatThrownBy(cache.getAsync("a", neverCalled())::join)
+        .hasCauseInstanceOf(AssertionError.class);
+    assertThatThrownBy(cache.getAsync("a", key -> null)::join).hasMessageContaining("null future");
+    assertThat(cache.getAsync("a", key -> CompletableFuture.completedFuture(null)))
+        .isCompletedWithValue(null);
+    assertThat(cache.stats().loadFailureCount()).isEqualTo(3);
+  }
+
+  @Test
+  void aLoaderThatAsksForItsOwnKeyFails() {
+    var result = cache.getAsync("own", key -> cache.getAsync(key, neverCalled()));
+
+    assertThat(result).isCompletedExceptionally();
+    assertThatThrownBy(result::join)
+        .cause()
+        .isInstanceOf(IllegalStateException.class)
+        .hasMessageContaining("own");
+  }
+
+  @Test
+  void theThreadThatStartedALoadMayWaitForIt() {
+    var waiter =
+        waitingInThread(
+            () -> {
+              var unused = cache.getAsync("a", key -> source);
+              return cache.get("a", neverCalled());
+            });
+    source.complete("1");
+
+    assertThat(waiter.join()).isEqualTo("1");
+  }
+
+  @Test
+  void aWeigherThatThrowsFailsTheLoad() {
+    SoftCache<String, String> weighed = build(builder().weigher((key, value) -> -1));
+    var result = weighed.getAsync("a", key -> source);
+    source.complete("1");
+
+    assertThatThrownBy(result::join)
+        .hasMessageContaining("The weigher's result must be zero or positive, but was -1");
+  }
+}

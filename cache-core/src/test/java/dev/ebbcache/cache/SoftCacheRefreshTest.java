@@ -1,0 +1,157 @@
+package dev.ebbcache.cache;
+
+import static dev.ebbcache.RemovalCause.EXPLICIT;
+import static dev.ebbcache.RemovalCause.REPLACED;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.ebbcache.testing.Gate;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Queue;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class SoftCacheRefreshTest extends SoftCacheFixture {
+  private static final Duration MINUTE = Duration.ofMinutes(1);
+
+  private final Queue<Runnable> queued = new ConcurrentLinkedQueue<>();
+  private final AtomicReference<Callable<String>> source = new AtomicReference<>(() -> "new");
+  private final LoadingSoftCache<String, String> cache =
+      build(builder().refreshAfterWrite(MINUTE).executor(queued::add), key -> source.get().call());
+
+  @Test
+  void aReadOfAnOldValueReturnsItAndStartsOneRefresh() {
+    cache.put("a", "old");
+    advance(MINUTE.minusNanos(1));
+    assertThat(cache.get("a")).isEqualTo("old");
+    assertThat(queued).isEmpty();
+    advance(Duration.ofNanos(1));
+    assertThat(cache.get("a")).isEqualTo("old");
+    assertThat(cache.getIfPresent("a")).isEqualTo("old");
+    var joined = cache.refresh("a");
+
+    queued.remove().run();
+
+    assertThat(joined).isCompletedWithValue("new");
+    assertThat(cache.get("a")).isEqualTo("new");
+    assertThat(queued).isEmpty();
+    assertThat(removals()).containsExactly(new Removal("a", "old", REPLACED));
+  }
+
+  @Test
+  void reloadSeesTheOldValueAndRunsOnAWorkerByDefault() {
+    LoadingSoftCache<String, String> reloading =
+        build(
+            builder(),
+            new CacheLoader<String, String>() {
+              @Override
+              public String load(String key) {
+                return "loaded";
+              }
+
+              @Override
+              public String reload(String key, String oldValue) {
+                return oldValue + " on " + Thread.currentThread().getName();
+              }
+            });
+
+    assertThat(reloading.refresh("a").join()).isEqualTo("loaded");
+    assertThat(reloading.refresh("a").join()).startsWith("loaded on ").contains("worker");
+  }
+
+  @Test
+  void aFailedRefreshKeepsTheOldValueAndIsLoggedAndCounted() {
+    cache.put("a", "old");
+    source.set(
+        () -> {
+          throw new IOException("on purpose");
+        });
+    var refresh = cache.refresh("a");
+    queued.remove().run();
+
+    assertThatThrownBy(refresh::join).hasCauseInstanceOf(IOException.class);
+    assertThat(cache.get("a")).isEqualTo("old");
+    assertThat(log.containing("A refresh failed"))
+        .singleElement()
+        .asString()
+        .contains("on purpose");
+    assertThat(cache.stats().loadFailureCount()).isEqualTo(1);
+    assertThat(cache.stats().failedTaskCount()).isEqualTo(1);
+  }
+
+  @Test
+  void aRefreshThatFindsNothingRemovesTheEntry() {
+    cache.put("a", "old");
+    source.set(() -> null);
+    var refresh = cache.refresh("a");
+    queued.remove().run();
+
+    assertThat(refresh).isCompletedWithValue(null);
+    assertThat(removals()).containsExactly(new Removal("a", "old", EXPLICIT));
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aWriteDuringARefreshWins(boolean put) {
+    Gate gate = new Gate();
+    cache.put("a", "old");
+    source.set(() -> after(gate, "stale").apply("a"));
+    var refresh = cache.refresh("a");
+    threads.execute(queued.remove());
+    gate.awaitEntry();
+    if (put) {
+      cache.put("a", "fresh");
+    } else {
+      cache.invalidate("a");
+    }
+    gate.open();
+
+    assertThat(refresh.join()).isEqualTo("stale");
+    assertThat(cache.getIfPresent("a")).isEqualTo(put ? "fresh" : null);
+  }
+
+  @Test
+  void aMissDoesNotWaitForTheExecutorButDoesTheQueuedRefreshItself() {
+    var refresh = cache.refresh("a");
+
+    assertThat(inThread(() -> cache.get("a")).join()).isEqualTo("new");
+    assertThat(refresh).isCompletedWithValue("new");
+    queued.remove().run();
+    assertThat(cache.stats().loadSuccessCount()).isEqualTo(1);
+  }
+
+  @Test
+  void aRejectingExecutorHarmsNoReadAndIsTriedAgain() {
+    AtomicBoolean rejecting = new AtomicBoolean(true);
+    LoadingSoftCache<String, String> rejected =
+        build(
+            builder()
+                .refreshAfterWrite(MINUTE)
+                .executor(
+                    task -> {
+                      if (rejecting.get()) {
+                        throw new RejectedExecutionException("on purpose");
+                      }
+                      task.run();
+                    }),
+            key -> "new");
+    rejected.put("a", "old");
+    advance(MINUTE);
+
+    assertThat(rejected.get("a")).isEqualTo("old");
+    assertThatThrownBy(rejected.refresh("a")::join)
+        .hasCauseInstanceOf(RejectedExecutionException.class);
+    assertThat(rejected.get("absent")).isEqualTo("new");
+    assertThat(rejected.stats().failedTaskCount()).isEqualTo(2);
+    rejecting.set(false);
+    assertThat(rejected.get("a")).isEqualTo("old");
+    assertThat(rejected.get("a")).isEqualTo("new");
+  }
+}
