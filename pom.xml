@@ -38,6 +38,9 @@
     <errorprone.version>2.42.0</errorprone.version>
     <google-java-format.version>1.28.0</google-java-format.version>
 
+    <!-- -Pdemo compiles, and downloads for, only the modules that set this to "compile". -->
+    <demo.compile.phase>none</demo.compile.phase>
+
     <!-- A module may narrow this, with its reason. -->
     <javac.lint>all</javac.lint>
     <errorprone.options>-XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/generated-.*</errorprone.options>
@@ -348,6 +351,17 @@
       <id>demo</id>
       <build>
         <defaultGoal>compile</defaultGoal>
+        <plugins>
+          <plugin>
+            <artifactId>maven-compiler-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>default-compile</id>
+                <phase>${demo.compile.phase}</phase>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
       </build>
     </profile>
 

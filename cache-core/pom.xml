@@ -14,6 +14,10 @@
   <name>Ebb core</name>
   <description>Weak maps, soft caches and resource cleanup, drained in the background.</description>
 
+  <properties>
+    <demo.compile.phase>compile</demo.compile.phase>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>com.github.ben-manes.caffeine</groupId>

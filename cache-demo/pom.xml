@@ -15,6 +15,7 @@
   <description>A small service that shows Ebb at work.</description>
 
   <properties>
+    <demo.compile.phase>compile</demo.compile.phase>
     <maven.install.skip>true</maven.install.skip>
     <maven.deploy.skip>true</maven.deploy.skip>
     <!-- The demo's command line; see docs/demo.md. -->

@@ -15,6 +15,7 @@
   <description>Micrometer meters, a Grafana dashboard and Prometheus alerts for Ebb.</description>
 
   <properties>
+    <demo.compile.phase>compile</demo.compile.phase>
     <micrometer.oldest.version>1.15.12</micrometer.oldest.version>
   </properties>
 
