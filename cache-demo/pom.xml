@@ -70,8 +70,7 @@
                 </goals>
                 <configuration>
                   <executable>${java.home}/bin/java</executable>
-                  <!-- G1 by name: on one core the JVM would pick Serial, whose old generation cannot hold the spike. -->
-                  <commandlineArgs>-Xms128m -Xmx128m -XX:+UseG1GC -classpath %classpath dev.ebbcache.demo.Demo ${demo.args}</commandlineArgs>
+                  <commandlineArgs>@jvm.options -classpath %classpath dev.ebbcache.demo.Demo ${demo.args}</commandlineArgs>
                 </configuration>
               </execution>
             </executions>

@@ -1,6 +1,7 @@
 package dev.ebbcache.demo;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import java.lang.ref.Reference;
 import java.util.ArrayList;
@@ -51,9 +52,11 @@ final class MemorySpike implements AutoCloseable {
   private void holdMemory(long heap) throws InterruptedException {
     List<Object> held = new ArrayList<>();
     long steps = (long) (heap * CLIMB_SHARE / STEP_BYTES);
-    for (long step = 0; step < steps; step++) {
+    long start = System.nanoTime();
+    for (long step = 1; step <= steps; step++) {
       held.add(new byte[STEP_BYTES]);
-      if (closed.await(CLIMB_MILLIS / steps, MILLISECONDS)) {
+      long due = start + MILLISECONDS.toNanos(CLIMB_MILLIS) * step / steps;
+      if (closed.await(due - System.nanoTime(), NANOSECONDS)) {
         return;
       }
     }

@@ -15,12 +15,12 @@ class DemoTest {
 
   @Test
   void showsClearancesOfAllThreeStrengthsAndLeavesNoFile() throws Exception {
-    try (var demo = Program.demo(files, "--seconds=8")) {
+    try (var demo = Program.demo(files, "--seconds=10")) {
       int status = demo.awaitExit();
 
       assertThat(demo.output())
-          .containsPattern("(?m)^ +4s .*<- memory spike$")
-          .containsPattern("(?m)^ +8s ")
+          .containsPattern("(?m)^ +5s .*<- memory spike$")
+          .containsPattern("(?m)^ +10s ")
           .containsPattern("(?m)^ +weak +[1-9]")
           .containsPattern("(?m)^ +soft +[1-9]")
           .containsPattern("(?m)^ +phantom +[1-9]")

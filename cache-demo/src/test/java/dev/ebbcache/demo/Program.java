@@ -37,8 +37,7 @@ final class Program implements AutoCloseable {
   static Program demo(Path temporaryDirectory, String... arguments) throws IOException {
     var command = new ArrayList<String>();
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-    command.addAll(
-        List.of("-Xms128m", "-Xmx128m", "-XX:+UseG1GC", "-Djava.io.tmpdir=" + temporaryDirectory));
+    command.addAll(List.of("@jvm.options", "-Djava.io.tmpdir=" + temporaryDirectory));
     command.addAll(List.of("-cp", System.getProperty("java.class.path"), Demo.class.getName()));
     command.addAll(List.of(arguments));
     return new Program(command);
