@@ -28,6 +28,10 @@
       <artifactId>cache-core</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.ebbcache</groupId>
+      <artifactId>cache-metrics</artifactId>
+    </dependency>
+    <dependency>
       <groupId>com.github.ben-manes.caffeine</groupId>
       <artifactId>caffeine</artifactId>
     </dependency>
