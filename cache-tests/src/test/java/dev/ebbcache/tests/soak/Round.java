@@ -1,5 +1,6 @@
 package dev.ebbcache.tests.soak;
 
+import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.tests.fork.MemoryHog;
 import java.time.Duration;
 import java.util.Arrays;
@@ -74,7 +75,8 @@ final class Round {
     for (Thread client : clients) {
       client.join(STOP_DEADLINE.toMillis());
       if (client.isAlive()) {
-        AssertionError stuck = new AssertionError(client.getName() + " is stuck here");
+        AssertionError stuck =
+            new AssertionError(client.getName() + " is stuck here; " + Drainer.shared().stats());
         stuck.setStackTrace(client.getStackTrace());
         throw stuck;
       }
