@@ -115,7 +115,8 @@
               <excludedGroups>lincheck</excludedGroups>
             </configuration>
           </execution>
-          <!-- Lincheck rewrites loaded classes, the JDK's included, so it gets a JVM of its own. -->
+          <!-- Lincheck rewrites loaded classes, the JDK's included, so it gets a JVM of its own.
+               With C2 on that code, a run on two cores takes several times as long. -->
           <execution>
             <id>lincheck</id>
             <goals>
@@ -123,7 +124,7 @@
             </goals>
             <configuration>
               <groups>lincheck</groups>
-              <argLine>-Xmx2g -XX:+EnableDynamicAgentLoading -Djdk.attach.allowAttachSelf=true</argLine>
+              <argLine>-Xmx2g -XX:TieredStopAtLevel=1 -XX:+EnableDynamicAgentLoading -Djdk.attach.allowAttachSelf=true</argLine>
             </configuration>
           </execution>
         </executions>

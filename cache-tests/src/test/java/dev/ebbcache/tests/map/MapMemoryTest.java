@@ -1,0 +1,95 @@
+package dev.ebbcache.tests.map;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.ebbcache.map.WeakKeyMap;
+import dev.ebbcache.tests.fork.Collector;
+import dev.ebbcache.tests.fork.Jvm;
+import dev.ebbcache.tests.fork.OnEveryJvm;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+/** What a map costs, and that it comes back while nobody touches the map, even for its size. */
+class MapMemoryTest {
+  private static final long MB = 1 << 20;
+
+  @OnEveryJvm
+  void theValuesOfDeadKeysAreFreed(Jvm jvm) {
+    jvm.scenario(LargeValues.class).heap("400m").run();
+  }
+
+  @OnEveryJvm
+  void theTableIsFreed(Jvm jvm) {
+    jvm.scenario(LargeTable.class).heap("256m").run();
+  }
+
+  @Test
+  void anEmptyMapCostsUnder500BytesAndAnEntryAtMost50() {
+    // Told to compact fully, Serial reports the live bytes exactly.
+    Jvm.current()
+        .with(Collector.SERIAL)
+        .scenario(Footprint.class)
+        .heap("256m")
+        .flags("-XX:MarkSweepAlwaysCompactCount=1", "-XX:-UseTLAB")
+        .run();
+  }
+
+  static final class Footprint {
+    public static void main(String[] args) {
+      Map<Object, String> map = WeakKeyMap.identityKeys().build();
+      List<Object> keys = newKeys(1_000_000);
+      long start = Heap.liveBytes();
+      Object[] emptyMaps =
+          Stream.generate(WeakKeyMap.identityKeys()::build).limit(10_000).toArray();
+      long unfilled = Heap.liveBytes();
+      keys.forEach(key -> map.put(key, "value"));
+      long filled = Heap.liveBytes();
+
+      assertThat((unfilled - start) / emptyMaps.length).isBetween(100L, 499L);
+      assertThat((double) (filled - unfilled) / map.size()).isBetween(40.0, 50.0);
+      assertThat(emptyMaps).doesNotContainNull();
+      assertThat(map.containsKey(keys.get(0))).isTrue();
+    }
+  }
+
+  static final class LargeValues {
+    public static void main(String[] args) {
+      Map<Object, byte[]> map = WeakKeyMap.identityKeys().build();
+      List<Object> keys = newKeys(2_000);
+      long empty = Heap.liveBytes();
+      keys.forEach(key -> map.put(key, new byte[100 * 1024]));
+      assertThat(Heap.liveBytes() - empty).isGreaterThan(190 * MB);
+
+      keys.clear();
+
+      Heap.collectUntil(() -> assertThat(Heap.liveBytes() - empty).isLessThan(8 * MB));
+      assertThat(map.size()).isLessThan(100);
+    }
+  }
+
+  static final class LargeTable {
+    public static void main(String[] args) {
+      Map<Object, String> map = WeakKeyMap.identityKeys().build();
+      map.put("live", "value");
+      long empty = Heap.liveBytes();
+      ArrayList<Object> keys = newKeys(1_000_000);
+      keys.forEach(key -> map.put(key, "value"));
+      assertThat(Heap.liveBytes() - empty).isGreaterThan(48 * MB);
+
+      keys.clear();
+      keys.trimToSize();
+
+      // The slot arrays alone are 8 MB.
+      Heap.collectUntil(() -> assertThat(Heap.liveBytes() - empty).isLessThan(3 * MB));
+      assertThat(map).containsOnlyKeys("live");
+    }
+  }
+
+  @SuppressWarnings("NonApiType") // A caller gives back the list's own array too.
+  private static ArrayList<Object> newKeys(int count) {
+    return new ArrayList<>(Stream.generate(Object::new).limit(count).toList());
+  }
+}
