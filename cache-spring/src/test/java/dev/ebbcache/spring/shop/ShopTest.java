@@ -80,9 +80,10 @@ class ShopTest {
         Stream.generate(() -> new FutureTask<>(() -> catalog.price("lamp"))).limit(4).toList();
     List<Thread> threads = calls.stream().map(Thread::new).toList();
     threads.forEach(Thread::start);
+    var waiting = List.of(Thread.State.WAITING, Thread.State.TIMED_WAITING);
     await()
         .atMost(Duration.ofMinutes(1))
-        .until(() -> threads.stream().allMatch(t -> t.getState() == Thread.State.WAITING));
+        .until(() -> threads.stream().map(Thread::getState).allMatch(waiting::contains));
 
     answer.complete("12");
     for (FutureTask<String> call : calls) {
