@@ -1,5 +1,6 @@
 package dev.ebbcache.cache;
 
+import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.flight.Flight;
 import java.util.Comparator;
 import java.util.List;
@@ -86,12 +87,14 @@ class Load<K, V> extends Flight {
   }
 
   /** Returns a future of the outcome that is the caller's own, to complete or cancel. */
-  final CompletableFuture<V> future() {
+  final CompletableFuture<V> future(Lane lane) {
     CompletableFuture<Boolean> settled = signal();
     if (isOver()) {
       settled.complete(true); // The loading thread may have looked for the signal too early.
     }
-    return settled.thenApply(ignored -> join());
+    Delivery<V> delivery = new Delivery<>(this, lane);
+    var unused = settled.thenRun(delivery);
+    return delivery.future;
   }
 
   private synchronized CompletableFuture<Boolean> signal() {

@@ -70,18 +70,18 @@ final class Loading<K, V> {
         if (other.owner() == Thread.currentThread()) {
           other.await(); // Throws, naming the cycle: the future could never complete.
         }
-        return other.future();
+        return other.future(table.lane);
       }
       if (!settleIfPresent(mine)) {
         start(mine, loader);
-        return mine.future();
+        return mine.future(table.lane);
       }
     } catch (Throwable e) {
       mine.abortedBy = e;
       mine.settle(null, e);
     }
     conclude(mine);
-    return mine.future();
+    return mine.future(table.lane);
   }
 
   private void start(

@@ -47,7 +47,7 @@ final class SelfLoadingCache<K, V> extends ManualCache<K, V> implements LoadingS
 
   @Override
   public CompletableFuture<V> refresh(K key) {
-    return refreshing.refresh(key).future();
+    return refreshing.refresh(key).future(lane);
   }
 
   @Override

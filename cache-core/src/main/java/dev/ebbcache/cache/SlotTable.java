@@ -33,11 +33,11 @@ final class SlotTable<K, V> {
    */
   private static final int BUSY_PASS = 250;
 
+  final Lane lane;
   final Lane housekeeping;
   final SoftCacheCounters counters = new SoftCacheCounters();
   final Capacity capacity;
 
-  private final Lane lane;
   private final Cache<Object, Slot<V>> caffeine;
   private final Policy<Object, Slot<V>> policy;
   private final ProtectedSet<V> protectedSet;

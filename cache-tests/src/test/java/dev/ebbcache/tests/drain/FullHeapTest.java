@@ -16,13 +16,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 class FullHeapTest {
   @OnEveryJvm
   void theDrainerOutlivesAHeapWithoutRoomForItsErrorHandling(Jvm jvm) {
-    jvm.scenario(FirstFailures.class)
-        .heap("16m")
-        // Every allocation fails, and soon: Shenandoah on JDK 17 would try for seconds each time.
-        .flags("-XX:-UseGCOverheadLimit", "-XX:-UseTLAB")
-        .flags("-XX:+IgnoreUnrecognizedVMOptions", "-XX:+UnlockExperimentalVMOptions")
-        .flags("-XX:ShenandoahFullGCThreshold=0", "-XX:-ShenandoahPacing")
-        .run();
+    MemoryHog.inASmallHeap(jvm.scenario(FirstFailures.class)).run();
   }
 
   /** In a fresh JVM, so that each handler runs for the first time when nothing can be allocated. */

@@ -11,6 +11,18 @@ public final class MemoryHog {
   /** The head of a chain of arrays, which can grow by any amount without copying. */
   private Object[] held;
 
+  /**
+   * Gives a scenario a heap in which, once it is full, every allocation fails, and soon. Shenandoah
+   * on JDK 17 would try for seconds each time.
+   */
+  public static Scenario inASmallHeap(Scenario scenario) {
+    return scenario
+        .heap("16m")
+        .flags("-XX:-UseGCOverheadLimit", "-XX:-UseTLAB")
+        .flags("-XX:+IgnoreUnrecognizedVMOptions", "-XX:+UnlockExperimentalVMOptions")
+        .flags("-XX:ShenandoahFullGCThreshold=0", "-XX:-ShenandoahPacing");
+  }
+
   /** Takes a share of the maximum heap, or nothing if there is no room for it. */
   public void take(double share) {
     long bytes = (long) (share * (double) Runtime.getRuntime().maxMemory());
