@@ -49,6 +49,17 @@ class CaptureCheckTest extends CleanerFixture {
   }
 
   @Test
+  void anActionThatIsSafeForOneClassOfOwnerIsStillCheckedForAnother() {
+    ResourceCleaner cleaner = cleaner();
+    StringBuilder captured = new StringBuilder();
+    Runnable action = () -> captured.append('x');
+    cleaner.register(owner(), action).close();
+    cleaner.register(new StringBuilder(), action).close();
+
+    assertThatIllegalArgumentException().isThrownBy(() -> cleaner.register(captured, action));
+  }
+
+  @Test
   void acceptsEqualObjectsWeakReferencesAndHiddenFields() {
     Object owner = new ArrayList<>();
     cleaner.register(owner, new Derived(new ArrayList<>()));

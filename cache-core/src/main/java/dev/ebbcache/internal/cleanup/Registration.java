@@ -36,7 +36,7 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
   int slot = Stripe.NO_SLOT;
 
   Registration(Object owner, Registry registry, @Nullable Runnable action) {
-    super(owner, registry.lane().queue());
+    super(owner, registry.queue);
     this.registry = registry;
     STATE.lazySet(this, action);
   }

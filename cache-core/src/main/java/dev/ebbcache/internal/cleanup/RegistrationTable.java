@@ -4,8 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.drain.Reclaimable;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.lang.ref.PhantomReference;
-import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -18,9 +19,10 @@ final class RegistrationTable extends PhantomReference<Registry> implements Recl
   private static final int STRIPES =
       Math.min(128, Integer.highestOneBit(Runtime.getRuntime().availableProcessors()) * 8);
 
+  private static final VarHandle STRIPE = MethodHandles.arrayElementVarHandle(Stripe[].class);
+
   private final Lane lane;
-  private final AtomicReferenceArray<@Nullable Stripe> stripes =
-      new AtomicReferenceArray<>(STRIPES);
+  private final @Nullable Stripe[] stripes = new Stripe[STRIPES];
   private volatile boolean closed;
   private boolean retained;
 
@@ -54,7 +56,7 @@ final class RegistrationTable extends PhantomReference<Registry> implements Recl
   }
 
   void remove(Registration registration) {
-    Stripe stripe = requireNonNull(stripes.get(registration.stripe));
+    Stripe stripe = requireNonNull(stripes[registration.stripe]);
     stripe.lock();
     try {
       stripe.remove(registration);
@@ -67,8 +69,12 @@ final class RegistrationTable extends PhantomReference<Registry> implements Recl
     }
   }
 
+  private @Nullable Stripe existingStripe(int index) {
+    return (Stripe) STRIPE.getVolatile(stripes, index);
+  }
+
   private Stripe stripe(int index) {
-    Stripe stripe = stripes.get(index);
+    Stripe stripe = existingStripe(index);
     return stripe != null ? stripe : createStripe(index);
   }
 
@@ -77,10 +83,10 @@ final class RegistrationTable extends PhantomReference<Registry> implements Recl
       lane.retain(this);
       retained = true;
     }
-    Stripe stripe = stripes.get(index);
+    Stripe stripe = existingStripe(index);
     if (stripe == null) {
       stripe = Stripe.create();
-      stripes.set(index, stripe);
+      STRIPE.setVolatile(stripes, index, stripe);
     }
     return stripe;
   }
@@ -111,7 +117,7 @@ final class RegistrationTable extends PhantomReference<Registry> implements Recl
   private long sum(ToLongFunction<Stripe> counter) {
     long sum = 0;
     for (int i = 0; i < STRIPES; i++) {
-      Stripe stripe = stripes.get(i);
+      Stripe stripe = existingStripe(i);
       if (stripe != null) {
         sum += counter.applyAsLong(stripe);
       }
@@ -133,7 +139,7 @@ final class RegistrationTable extends PhantomReference<Registry> implements Recl
 
     @Nullable Registration next() {
       for (; index < STRIPES; index++, below = Integer.MAX_VALUE) {
-        Stripe stripe = stripes.get(index);
+        Stripe stripe = existingStripe(index);
         if (stripe == null) {
           continue;
         }

@@ -9,6 +9,7 @@ import dev.ebbcache.cleanup.LeakTracing;
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.option.Options;
 import java.lang.ref.Reference;
+import java.lang.ref.ReferenceQueue;
 import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicLong;
@@ -34,18 +35,23 @@ import org.jspecify.annotations.Nullable;
  * {@link CaptureCheck} looks only one field deep.
  */
 public final class Registry {
+  /** The lane's, three loads nearer. */
+  final ReferenceQueue<Object> queue;
+
   private final Lane lane;
   private final RegistrationTable table;
   private final ByteBudget budget;
   private final LeakTracer tracer;
   private final @Nullable LeakReporter reporter;
   private final @Nullable ExecutorHandoff handoff;
+  private final CaptureCheck captures = new CaptureCheck();
   private final AtomicLong collected = new AtomicLong();
 
   public Registry(Lane lane, RegistryOptions options) {
     RegistryOptions.Leaks leaks = options.leaks();
     Executor executor = options.executor();
     this.lane = lane;
+    this.queue = lane.queue();
     this.table = new RegistrationTable(this, lane);
     this.tracer =
         leaks == null
@@ -87,7 +93,7 @@ public final class Registry {
     requireNonNull(owner, "owner");
     requireNonNull(action, "action");
     Options.nonNegative("bytes", bytes);
-    CaptureCheck.check(owner, action);
+    captures.check(owner, action);
     lane.checkOpen();
   }
 

@@ -30,10 +30,18 @@ public class UseAgainstClose {
   @Actor
   public void use(LI_Result result) {
     try {
-      result.r1 = guard.use(freed -> freed.get() == 0 ? "used" : "used after free");
+      result.r1 = guard.use(UseAgainstClose::linger);
     } catch (IllegalStateException e) {
       result.r1 = "refused";
     }
+  }
+
+  /** Lasts long enough for a wrong close to get as far as freeing. */
+  private static String linger(AtomicInteger freed) {
+    for (int i = 0; i < 32; i++) {
+      Thread.onSpinWait();
+    }
+    return freed.get() == 0 ? "used" : "used after free";
   }
 
   @Actor
