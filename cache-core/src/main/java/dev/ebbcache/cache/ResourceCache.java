@@ -68,7 +68,7 @@ public final class ResourceCache<K, V extends AutoCloseable> implements Componen
     values = new Registry(lane, new RegistryOptions(Budget.UNLIMITED, null, null));
     leases = new Registry(lane, new RegistryOptions(Budget.UNLIMITED, leaks, null));
     table = new ResourceTable<>(builder.policy(), builder.expires(), lane);
-    loads = new ResourceLoads<>(table, values, lane, opener, builder.ticker);
+    loads = new ResourceLoads<>(table, values, lane, opener);
   }
 
   /**
@@ -297,7 +297,7 @@ public final class ResourceCache<K, V extends AutoCloseable> implements Componen
     }
 
     /**
-     * Sets the clock for expiry and load times, which any thread may read. The default is {@link
+     * Sets the clock for expiry, which any thread may read. The default is {@link
      * System#nanoTime()}.
      *
      * @param ticker nanoseconds since a fixed origin

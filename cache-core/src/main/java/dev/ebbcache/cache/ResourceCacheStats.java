@@ -24,6 +24,16 @@ public sealed interface ResourceCacheStats permits ResourceCacheSnapshot {
   long missCount();
 
   /**
+   * Returns the share of hits.
+   *
+   * @return from 0 to 1; 1 if nothing has been acquired
+   */
+  default double hitRate() {
+    long requests = hitCount() + missCount();
+    return requests == 0 ? 1 : (double) hitCount() / requests;
+  }
+
+  /**
    * Returns how many calls of the opener returned a value.
    *
    * @return the count
@@ -40,7 +50,7 @@ public sealed interface ResourceCacheStats permits ResourceCacheSnapshot {
   /**
    * Returns the time spent in the opener.
    *
-   * @return nanoseconds by the cache's ticker, failures included
+   * @return nanoseconds, failures included
    */
   long totalLoadTime();
 

@@ -11,7 +11,6 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
-import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,20 +37,17 @@ final class ResourceLoads<K, V extends AutoCloseable> {
   private final Registry values;
   private final Lane lane;
   private final ResourceCache.Opener<? super K, ? extends V> opener;
-  private final LongSupplier ticker;
   private volatile boolean closed;
 
   ResourceLoads(
       ResourceTable<K, V> table,
       Registry values,
       Lane lane,
-      ResourceCache.Opener<? super K, ? extends V> opener,
-      LongSupplier ticker) {
+      ResourceCache.Opener<? super K, ? extends V> opener) {
     this.table = table;
     this.values = values;
     this.lane = lane;
     this.opener = opener;
-    this.ticker = ticker;
   }
 
   /** Returns the key's value with a hold for the caller. */
@@ -62,6 +58,7 @@ final class ResourceLoads<K, V extends AutoCloseable> {
       }
       SharedResource<V> value = holdCached(key);
       if (value == null) {
+        awaitPendingCloses();
         value = loadOrWait(key);
       }
       if (value != null) {
@@ -96,8 +93,11 @@ final class ResourceLoads<K, V extends AutoCloseable> {
       // Another load may have come and gone since the caller looked.
       SharedResource<V> value = holdCached(key);
       return value != null ? value : load(key, mine);
+    } catch (RuntimeException | Error e) {
+      mine.abortedBy = e;
+      throw e;
     } finally {
-      mine.settle(null, null);
+      mine.settle(null, mine.abortedBy);
     }
   }
 
@@ -107,14 +107,16 @@ final class ResourceLoads<K, V extends AutoCloseable> {
     } catch (RuntimeException | Error e) {
       misses.incrementAndGet();
       throw e;
+    } finally {
+      if (load.isOver()) {
+        loads.remove(load.key(), load); // in case its own thread ran out of stack or memory
+      }
     }
-    loads.remove(load.key(), load); // in case its own thread ran out of stack or memory
   }
 
   private @Nullable SharedResource<V> load(K key, Load<K, V> load) {
     misses.incrementAndGet();
-    awaitPendingCloses();
-    SharedResource<V> value = register(open(key, load));
+    SharedResource<V> value = register(open(key));
     if (!value.tryHold()) {
       return null; // The cache has just been closed, and the value with it.
     }
@@ -138,29 +140,24 @@ final class ResourceLoads<K, V extends AutoCloseable> {
     }
   }
 
-  private V open(K key, Load<K, V> load) {
-    long start = ticker.getAsLong();
-    V value = null;
+  private V open(K key) {
+    long start = System.nanoTime();
     try {
-      value = opener.open(key);
+      V value = opener.open(key);
       if (value == null) {
         throw new NullPointerException(
             "The opener of " + lane.label() + " returned null for " + LogText.quote(key));
       }
-      loadNanos.addAndGet(ticker.getAsLong() - start);
       successes.incrementAndGet();
       return value;
     } catch (Throwable failure) {
-      if (value != null) {
-        closeValue(value, lane); // It was the ticker that failed.
-      }
+      failures.incrementAndGet();
       if (failure instanceof InterruptedException) {
         Thread.currentThread().interrupt();
       }
-      failures.incrementAndGet();
-      load.settle(null, failure);
-      loadNanos.addAndGet(ticker.getAsLong() - start);
       throw Load.unchecked(failure);
+    } finally {
+      loadNanos.addAndGet(System.nanoTime() - start);
     }
   }
 

@@ -41,7 +41,11 @@ final class ResourceTable<K, V> {
   /** Returns the key's value with a hold for the caller, or null if it has none. */
   @Nullable SharedResource<V> hold(K key) {
     SharedResource<V> value = entries.getIfPresent(key);
-    return value != null && value.tryHold() ? value : null;
+    if (value == null || value.tryHold()) {
+      return value;
+    }
+    entries.asMap().remove(key, value); // It is leaving, or was left behind by a failed store.
+    return null;
   }
 
   /**
@@ -51,18 +55,23 @@ final class ResourceTable<K, V> {
   void store(K key, SharedResource<V> value, BooleanSupplier wanted) {
     boolean[] stored = {false};
     try {
-      entries
-          .asMap()
-          .compute(
-              key,
-              (same, old) -> {
-                if (!wanted.getAsBoolean()) {
-                  return old;
-                }
-                stored[0] = true;
-                inserted.incrementAndGet();
-                return value;
-              });
+      // Asked beforehand too, as a look at a newer value would count as an access to it.
+      if (wanted.getAsBoolean()) {
+        entries
+            .asMap()
+            .computeIfAbsent(
+                key,
+                same -> {
+                  stored[0] = wanted.getAsBoolean();
+                  if (!stored[0]) {
+                    return null;
+                  }
+                  inserted.incrementAndGet();
+                  return value;
+                });
+        // If another thread was just ending a pass, the surplus would stay until the next call.
+        entries.cleanUp();
+      }
     } catch (RuntimeException | Error e) {
       if (stored[0]) {
         onRemoval(value, RemovalCause.EXPLICIT); // It may or may not be in the table.

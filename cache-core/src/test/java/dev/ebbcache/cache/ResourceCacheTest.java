@@ -40,6 +40,7 @@ class ResourceCacheTest extends ResourceCacheFixture {
     assertThat(cache.estimatedSize()).isOne();
     assertThat(cache.stats().hitCount()).isOne();
     assertThat(cache.stats().missCount()).isOne();
+    assertThat(cache.stats().hitRate()).isEqualTo(0.5);
     assertThat(cache.stats().openCount()).isOne();
   }
 

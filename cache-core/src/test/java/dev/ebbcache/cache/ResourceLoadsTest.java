@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ebbcache.testing.Gate;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Future;
@@ -46,12 +47,11 @@ class ResourceLoadsTest extends ResourceCacheFixture {
     Future<Resource> waiter = startWaiter(cache, "Aa");
 
     touch(cache, "BB"); // the same hash code
-    nanos.set(7);
     gate.open();
 
     assertThat(waiter.get()).isSameAs(opener.get());
     assertThat(cache.stats().loadSuccessCount()).isEqualTo(2);
-    assertThat(cache.stats().totalLoadTime()).isEqualTo(7);
+    assertThat(cache.stats().totalLoadTime()).isPositive();
   }
 
   @Test
@@ -148,10 +148,34 @@ class ResourceLoadsTest extends ResourceCacheFixture {
 
   @Test
   void aValueIsClosedIfTheTickerFailsAfterItWasOpened() {
-    var cache = build(builder().ticker(() -> 1 / (1 - opened.size())));
+    AtomicInteger divisor = new AtomicInteger(1);
+    var cache =
+        build(
+            builder().expireAfterWrite(Duration.ofDays(1)).ticker(() -> 1 / divisor.get()),
+            key -> {
+              divisor.set(0);
+              return open();
+            });
 
     assertThatThrownBy(() -> cache.acquire("a")).isInstanceOf(ArithmeticException.class);
+    divisor.set(1);
     assertThat(opened).singleElement().matches(value -> !value.isOpen());
+  }
+
+  @Test
+  void aLoadThatLostDoesNotProlongTheWinner() throws Exception {
+    var cache = build(builder().expireAfterWrite(Duration.ofSeconds(60)), this::openSlowly);
+    Future<Resource> loser = threads.submit(() -> touch(cache, "a"));
+    gate.awaitEntry();
+    cache.invalidate("a");
+    Resource winner = touch(cache, "a");
+
+    nanos.set(Duration.ofSeconds(50).toNanos());
+    gate.open();
+    loser.get();
+    nanos.set(Duration.ofSeconds(60).toNanos());
+
+    assertThat(touch(cache, "a")).isNotSameAs(winner);
   }
 
   @Test

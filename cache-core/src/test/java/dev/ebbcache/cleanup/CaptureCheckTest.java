@@ -51,10 +51,10 @@ class CaptureCheckTest extends CleanerFixture {
   @Test
   void anActionThatIsSafeForOneClassOfOwnerIsStillCheckedForAnother() {
     ResourceCleaner cleaner = cleaner();
-    StringBuilder captured = new StringBuilder();
-    Runnable action = () -> captured.append('x');
+    int[] captured = {0};
+    Runnable action = () -> captured[0]++;
     cleaner.register(owner(), action).close();
-    cleaner.register(new StringBuilder(), action).close();
+    cleaner.register(new int[1], action).close();
 
     assertThatIllegalArgumentException().isThrownBy(() -> cleaner.register(captured, action));
   }
