@@ -27,6 +27,7 @@ import io.micrometer.core.instrument.Tags;
 import java.util.Locale;
 import java.util.function.Function;
 import java.util.function.ToDoubleBiFunction;
+import java.util.function.ToDoubleFunction;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -107,14 +108,14 @@ final class Probes {
     if (probe.read().estimatedBytes().isPresent()) {
       probe.gauge(Metric.WEIGHT, s -> s.estimatedBytes().orElseThrow());
     }
-    if (standard != null) {
-      probe
-          .gauge(Metric.CACHE_SIZE, standard, SoftCacheStats::estimatedSize)
-          .counter(Metric.CACHE_GETS, standard.and("result", "hit"), SoftCacheStats::hitCount)
-          .counter(Metric.CACHE_GETS, standard.and("result", "miss"), SoftCacheStats::missCount)
-          .counter(Metric.CACHE_PUTS, standard, SoftCacheStats::insertCount)
-          .counter(Metric.CACHE_EVICTIONS, standard, SoftCacheStats::evictionCount);
-    }
+    addStandard(
+        probe,
+        standard,
+        SoftCacheStats::estimatedSize,
+        SoftCacheStats::hitCount,
+        SoftCacheStats::missCount,
+        SoftCacheStats::insertCount,
+        SoftCacheStats::evictionCount);
     return probe;
   }
 
@@ -134,15 +135,33 @@ final class Probes {
         .gauge(Metric.OPEN_LEASES, ResourceCacheStats::activeLeaseCount)
         .counter(Metric.LEAKS, ResourceCacheStats::leakCount);
     addRemovals(probe, ResourceCacheStats::removalCount, EXPLICIT, EXPIRED, SIZE);
-    if (standard != null) {
-      probe
-          .gauge(Metric.CACHE_SIZE, standard, ResourceCacheStats::estimatedSize)
-          .counter(Metric.CACHE_GETS, standard.and("result", "hit"), ResourceCacheStats::hitCount)
-          .counter(Metric.CACHE_GETS, standard.and("result", "miss"), ResourceCacheStats::missCount)
-          .counter(Metric.CACHE_PUTS, standard, ResourceCacheStats::insertCount)
-          .counter(Metric.CACHE_EVICTIONS, standard, ResourceCacheStats::evictionCount);
-    }
+    addStandard(
+        probe,
+        standard,
+        ResourceCacheStats::estimatedSize,
+        ResourceCacheStats::hitCount,
+        ResourceCacheStats::missCount,
+        ResourceCacheStats::insertCount,
+        ResourceCacheStats::evictionCount);
     return probe;
+  }
+
+  private static <S> void addStandard(
+      Probe<S> probe,
+      @Nullable Tags tags,
+      ToDoubleFunction<S> size,
+      ToDoubleFunction<S> hits,
+      ToDoubleFunction<S> misses,
+      ToDoubleFunction<S> puts,
+      ToDoubleFunction<S> evictions) {
+    if (tags != null) {
+      probe
+          .gauge(Metric.CACHE_SIZE, tags, size)
+          .counter(Metric.CACHE_GETS, tags.and("result", "hit"), hits)
+          .counter(Metric.CACHE_GETS, tags.and("result", "miss"), misses)
+          .counter(Metric.CACHE_PUTS, tags, puts)
+          .counter(Metric.CACHE_EVICTIONS, tags, evictions);
+    }
   }
 
   private static <S> void addRemovals(
