@@ -55,7 +55,11 @@ final class CacheMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K,
   @Override
   public @Nullable V putIfAbsent(K key, V value) {
     requireNonNull(value, "value");
-    return exchange(key, value, old -> old == null);
+    V present = exchange(key, value, old -> old == null);
+    if (present != null) {
+      table.touch(key);
+    }
+    return present;
   }
 
   @Override

@@ -76,7 +76,13 @@ final class KeyWrites<K, V> {
         () -> loads.get(load.key()) == load ? update(load.userKey, load.previous, value) : null);
   }
 
+  /** Whether a {@link #commit} of the load would have to wait now. */
+  boolean isLocked(Load<K, V> load) {
+    return locks.isHeld(load.key());
+  }
+
   void invalidateAll() {
+    locks.awaitOthers(); // A function that computes an absent key is on neither list below.
     // Loads first: one that leaves the list unseen has stored its value, which is then seen below.
     for (Load<K, V> load : loads.values()) {
       write(load.userKey, null);

@@ -13,6 +13,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -168,8 +169,13 @@ final class Loading<K, V> {
       count(absent.get(0), found != null);
     }
     requireNonNull(found, "The bulk loader returned a null map");
-    for (Load<K, V> load : absent) {
-      succeed(load, (V) found.get(load.userKey));
+    // A compute function that holds one key must not hold up the others, which it may need.
+    Map<Boolean, List<Load<K, V>>> byLock =
+        absent.stream().collect(Collectors.partitioningBy(writes::isLocked));
+    for (boolean locked : List.of(false, true)) {
+      for (Load<K, V> load : requireNonNull(byLock.get(locked))) {
+        succeed(load, (V) found.get(load.userKey));
+      }
     }
   }
 

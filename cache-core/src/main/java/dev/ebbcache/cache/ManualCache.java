@@ -11,6 +11,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentMap;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -23,7 +24,7 @@ sealed class ManualCache<K, V> implements SoftCache<K, V> permits SelfLoadingCac
   final KeyWrites<K, V> writes;
   final Loading<K, V> loading;
 
-  private final Consumer<K> onStale = this::onStale;
+  private final BiConsumer<K, Slot<V>> onStale = this::onStale;
   private final ConcurrentMap<K, V> view;
 
   ManualCache(SoftCacheOptions<K, V> options) {
@@ -42,7 +43,7 @@ sealed class ManualCache<K, V> implements SoftCache<K, V> permits SelfLoadingCac
   }
 
   /** Hears of a hit on a value that is due for a refresh. */
-  void onStale(K key) {}
+  void onStale(K key, Slot<V> slot) {}
 
   final @Nullable V read(Object key) {
     return table.read(key, onStale);

@@ -28,8 +28,11 @@ final class Refreshing<K, V> {
     this.loader = loader;
   }
 
-  /** Returns the key's load, starting a refresh if it has none. */
-  Load<K, V> refresh(K key) {
+  /**
+   * Returns the key's load, starting a refresh if it has none. A {@code stale} slot may be the
+   * reason.
+   */
+  Load<K, V> refresh(K key, @Nullable Slot<V> stale) {
     Object probe = table.probe(key);
     Load<K, V> other = writes.loads.get(probe);
     if (other != null && !other.isOver()) {
@@ -40,6 +43,10 @@ final class Refreshing<K, V> {
       other = writes.enlist(refresh);
       if (other != null) {
         return other;
+      }
+      if (stale != null && stale.state() == Slot.RETIRED) {
+        // A write came before the listing, and wins. The load only serves those who have joined.
+        writes.loads.remove(probe, refresh);
       }
       if (executor != null) {
         executor.execute(refresh);

@@ -47,11 +47,11 @@ final class SelfLoadingCache<K, V> extends ManualCache<K, V> implements LoadingS
 
   @Override
   public CompletableFuture<V> refresh(K key) {
-    return refreshing.refresh(key).future(lane);
+    return refreshing.refresh(key, null).future(lane);
   }
 
   @Override
-  void onStale(K key) {
-    refreshing.refresh(key);
+  void onStale(K key, Slot<V> slot) {
+    refreshing.refresh(key, slot);
   }
 }

@@ -1,8 +1,12 @@
 package dev.ebbcache.cache;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.ebbcache.RemovalCause;
+import dev.ebbcache.RemovalListener;
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.drain.RemovalNotifier;
+import java.lang.ref.SoftReference;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,6 +18,8 @@ final class SlotBooks<K, V> {
   private final SoftCacheCounters counters;
   private final ProtectedSet<V> protectedSet;
   private final boolean weakKeys;
+  private final Lane lane;
+  private final @Nullable RemovalListener<? super K, ? super V> listener;
   private final @Nullable RemovalNotifier<K, V> notifier;
 
   SlotBooks(
@@ -24,7 +30,8 @@ final class SlotBooks<K, V> {
     this.counters = counters;
     this.protectedSet = protectedSet;
     this.weakKeys = options.weakKeys();
-    var listener = options.listener();
+    this.lane = lane;
+    this.listener = options.listener();
     this.notifier = listener == null ? null : new RemovalNotifier<>(lane, listener);
   }
 
@@ -58,9 +65,21 @@ final class SlotBooks<K, V> {
     if (discard(slot)) {
       RemovalCause trueCause = collected ? RemovalCause.COLLECTED : cause;
       counters.removed(trueCause, slot.weight, /* lostKey= */ key == null);
-      if (notifier != null) {
+      if (notifier != null && !(trueCause == RemovalCause.PRESSURE && reportSoftly(key, value))) {
         notifier.report(key, value, trueCause);
       }
+    }
+  }
+
+  /** What is shed must stay within the collector's reach while it waits for a slow listener. */
+  private boolean reportSoftly(@Nullable K key, @Nullable V value) {
+    try {
+      var target = requireNonNull(listener);
+      SoftReference<V> shed = new SoftReference<>(value);
+      lane.execute(() -> target.onRemoval(key, shed.get(), RemovalCause.PRESSURE));
+      return true;
+    } catch (OutOfMemoryError e) {
+      return false; // The notifier waits for memory.
     }
   }
 

@@ -10,7 +10,7 @@ import dev.ebbcache.RemovalCause;
 import dev.ebbcache.internal.drain.Lane;
 import java.time.Duration;
 import java.util.Collection;
-import java.util.function.Consumer;
+import java.util.function.BiConsumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -113,7 +113,7 @@ final class SlotTable<K, V> {
   }
 
   /** Looks a key up as a use of it. Tells {@code onStale} if the value is due for a refresh. */
-  @Nullable V read(Object key, Consumer<K> onStale) {
+  @Nullable V read(Object key, BiConsumer<K, Slot<V>> onStale) {
     Object probe = probe(key);
     boolean skipped = sampler.skips();
     Slot<V> slot = skipped && !expiresAfterAccess ? slotOf(probe) : caffeine.getIfPresent(probe);
@@ -134,11 +134,11 @@ final class SlotTable<K, V> {
     return value;
   }
 
-  private void checkAge(Slot<V> slot, Consumer<K> onStale) {
+  private void checkAge(Slot<V> slot, BiConsumer<K, Slot<V>> onStale) {
     if (ticker.getAsLong() - ((Slot.Timed<V>) slot).storedAt >= refreshNanos) {
       K key = books.keyOf(slot);
       if (key != null && slot.state() != Slot.RETIRED) {
-        onStale.accept(key);
+        onStale.accept(key, slot);
       }
     }
   }
@@ -146,6 +146,11 @@ final class SlotTable<K, V> {
   /** Returns the slot, cleared or not, unless it has expired. It does not count as a use. */
   @Nullable Slot<V> slotOf(Object probe) {
     return policy.getIfPresentQuietly(probe);
+  }
+
+  /** Tells the policy and expiry of a use that is no lookup. */
+  void touch(Object key) {
+    var unused = caffeine.getIfPresent(probe(key));
   }
 
   /** Looks a key up without counting it. */

@@ -383,8 +383,8 @@ public sealed interface SoftCache<K, V> extends Component permits ManualCache, L
     }
 
     /**
-     * Sets a listener that hears of each removal, on the drainer's workers. There is none by
-     * default.
+     * Sets a listener that hears of each removal, on the drainer's workers. A value shed for
+     * pressure stays soft until then, so it may arrive as null. There is none by default.
      *
      * @param listener the listener
      * @param <K1> the key type that the listener needs
@@ -401,7 +401,8 @@ public sealed interface SoftCache<K, V> extends Component permits ManualCache, L
     /**
      * Sets where refreshes run. By default they share the drainer's few workers with listeners and
      * cleanup actions, and run on the caller once the drainer is closed. Give loaders that block an
-     * executor of their own.
+     * executor of their own. It must run each task or throw: a key whose refresh is dropped is not
+     * refreshed again until it is written or missed. It needs {@link #build(CacheLoader)}.
      *
      * @param executor runs refreshes
      * @return this builder
@@ -429,13 +430,17 @@ public sealed interface SoftCache<K, V> extends Component permits ManualCache, L
      * @param <K1> the type of the keys
      * @param <V1> the type of the values
      * @return a new cache
-     * @throws IllegalStateException if {@link #refreshAfterWrite} was set, if {@link #maximumBytes}
-     *     has no weigher, or if the drainer is closed
+     * @throws IllegalStateException if {@link #refreshAfterWrite} or {@link #executor} was set, if
+     *     {@link #maximumBytes} has no weigher, or if the drainer is closed
      */
     public <K1 extends K, V1 extends V> SoftCache<K1, V1> build() {
       if (refreshAfterWrite != null) {
         throw new IllegalStateException(
             "refreshAfterWrite(" + refreshAfterWrite + ") needs a loader: use build(loader)");
+      }
+      if (executor != null) {
+        throw new IllegalStateException(
+            "executor only runs refreshes, and needs a loader: use build(loader)");
       }
       ManualCache<K1, V1> cache = new ManualCache<>(options());
       cache.start();

@@ -93,6 +93,9 @@ class SoftCacheBuilderTest {
     assertThatIllegalStateException()
         .isThrownBy(() -> SoftCache.builder().refreshAfterWrite(MINUTE).build())
         .withMessageContaining("needs a loader");
+    assertThatIllegalStateException()
+        .isThrownBy(() -> SoftCache.builder().executor(Runnable::run).build())
+        .withMessageContaining("needs a loader");
   }
 
   @Test

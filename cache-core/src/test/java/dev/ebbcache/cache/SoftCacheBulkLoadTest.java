@@ -124,4 +124,25 @@ class SoftCacheBulkLoadTest extends SoftCacheFixture {
     assertThat(sums.get().getAll(List.of(3, -1, 2))).isEqualTo(Map.of(3, 6, 2, 3));
     assertThat(loader.loadAll(Set.of(3, -1))).isEqualTo(Map.of(3, 6));
   }
+
+  @Test
+  void aComputeOnOneKeyHoldsUpNoOtherKeyOfTheLoad() {
+    var compute =
+        inThread(
+            () ->
+                cache
+                    .asMap()
+                    .compute(
+                        "a",
+                        (key, old) -> {
+                          gate.run();
+                          return cache.get("b", neverCalled());
+                        }));
+    gate.awaitEntry();
+    var bulk = waitingInThread(() -> cache.getAll(List.of("a", "b"), this::doubled));
+    gate.open();
+
+    assertThat(compute.join()).isEqualTo("bb");
+    assertThat(bulk.join()).isEqualTo(Map.of("a", "aa", "b", "bb"));
+  }
 }

@@ -98,4 +98,14 @@ class SoftCacheExpiryTest extends SoftCacheFixture {
     until(() -> cache.estimatedSize() == 0);
     assertThat(removals()).containsExactly(new Removal("a", "1", EXPIRED));
   }
+
+  @Test
+  void putIfAbsentIsAnAccess() {
+    SoftCache<String, String> cache = build(builder().expireAfterAccess(MINUTE));
+    cache.put("a", "1");
+    for (int round = 0; round < 3; round++) {
+      advance(Duration.ofSeconds(40));
+      assertThat(cache.asMap().putIfAbsent("a", "2")).isEqualTo("1");
+    }
+  }
 }

@@ -270,4 +270,20 @@ class SoftCacheLoadTest extends SoftCacheFixture {
         .withMessageContaining("own");
     assertThat(cache.asMap()).isEmpty();
   }
+
+  @Test
+  void invalidateAllRemovesWhatARunningComputeAdds() {
+    var compute = inThread(() -> cache.asMap().computeIfAbsent("a", after(gate, "stale")));
+    gate.awaitEntry();
+    var afterwards =
+        waitingInThread(
+            () -> {
+              cache.invalidateAll();
+              return cache.getIfPresent("a");
+            });
+    gate.open();
+
+    assertThat(compute.join()).isEqualTo("stale");
+    assertThat(afterwards.join()).isNull();
+  }
 }

@@ -154,4 +154,16 @@ class SoftCacheRefreshTest extends SoftCacheFixture {
     assertThat(rejected.get("a")).isEqualTo("old");
     assertThat(rejected.get("a")).isEqualTo("new");
   }
+
+  @Test
+  void aWriteBetweenAStaleReadAndItsRefreshWins() {
+    SelfLoadingCache<String, String> inside = (SelfLoadingCache<String, String>) cache;
+    cache.put("a", "old");
+    Slot<String> read = inside.table.slotOf("a");
+    cache.put("a", "fresh");
+    inside.onStale("a", read);
+    queued.remove().run();
+
+    assertThat(cache.getIfPresent("a")).isEqualTo("fresh");
+  }
 }

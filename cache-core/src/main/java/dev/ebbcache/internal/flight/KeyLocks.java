@@ -36,6 +36,19 @@ public final class KeyLocks {
     }
   }
 
+  public boolean isHeld(Object key) {
+    return held.containsKey(key);
+  }
+
+  /** Waits for the actions that other threads are running now. */
+  public void awaitOthers() {
+    for (Hold hold : held.values()) {
+      if (hold.owner() != Thread.currentThread()) {
+        hold.awaitRelease();
+      }
+    }
+  }
+
   private static final class Hold extends Flight {
     /** Set with no call, which a thread whose stack has overflowed may be unable to make. */
     volatile boolean released;

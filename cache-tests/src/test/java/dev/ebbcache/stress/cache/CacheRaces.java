@@ -212,7 +212,11 @@ public final class CacheRaces {
       desc = "Nothing stale is stored")
   @State
   public static class InvalidateAgainstRefresh {
-    private final Row row = new Row().cached();
+    private final Row row = new Row();
+
+    public InvalidateAgainstRefresh() {
+      CACHE.put(row, "oldest"); // Not what the refresh loads, which would only be kept.
+    }
 
     @Actor
     public void refresh(LL_Result r) {

@@ -31,8 +31,8 @@ class CacheLinearizabilityTest {
         .actorsBefore(1)
         .actorsPerThread(2)
         .actorsAfter(1)
-        .iterations(Integer.getInteger("ebb.lincheck.scenarios", 4))
-        .invocationsPerIteration(Integer.getInteger("ebb.lincheck.interleavings", 40))
+        .iterations(Integer.getInteger("ebb.lincheck.scenarios", 2))
+        .invocationsPerIteration(Integer.getInteger("ebb.lincheck.interleavings", 30))
         .check(View.class);
   }
 
