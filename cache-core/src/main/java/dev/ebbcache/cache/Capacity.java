@@ -151,22 +151,7 @@ final class Capacity implements HeapConsumer {
   }
 
   @Override
-  public long weight() {
-    return counters.weight();
-  }
-
-  @Override
-  public long insertedWeight() {
-    return counters.insertedWeight();
-  }
-
-  @Override
-  public long collectedWeight() {
-    return counters.collectedWeight();
-  }
-
-  @Override
-  public long requestCount() {
-    return counters.hits.sum() + counters.misses.sum();
+  public Counters counters() {
+    return counters;
   }
 }

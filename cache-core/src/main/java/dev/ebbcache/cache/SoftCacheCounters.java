@@ -1,6 +1,7 @@
 package dev.ebbcache.cache;
 
 import dev.ebbcache.RemovalCause;
+import dev.ebbcache.internal.heap.HeapConsumer;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.OptionalLong;
@@ -10,7 +11,7 @@ import java.util.concurrent.atomic.LongAdder;
 
 /** A soft cache's counts. Those that must balance are not adders, which allocate when contended. */
 @SuppressWarnings("EnumOrdinal") // An index that never leaves this class.
-final class SoftCacheCounters {
+final class SoftCacheCounters implements HeapConsumer.Counters {
   private static final RemovalCause[] CAUSES = RemovalCause.values();
 
   final LongAdder hits = new LongAdder();
@@ -53,16 +54,24 @@ final class SoftCacheCounters {
     weight.addAndGet(change);
   }
 
-  long weight() {
+  @Override
+  public long weight() {
     return Math.max(0, weight.get()); // An insert may be counted a moment after its removal.
   }
 
-  long insertedWeight() {
+  @Override
+  public long insertedWeight() {
     return insertedWeight.get();
   }
 
-  long collectedWeight() {
+  @Override
+  public long collectedWeight() {
     return collectedWeight.get();
+  }
+
+  @Override
+  public long requestCount() {
+    return hits.sum() + misses.sum();
   }
 
   long removalTotal() {

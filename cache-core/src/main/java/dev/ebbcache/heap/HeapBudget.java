@@ -17,8 +17,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A budget has no thread and need not be closed. It listens to the collector only while it has
  * caches, and each cache sheds on its own drainer. To one budget, the caches of another are part of
- * the application, so one for the whole JVM works best. All methods are safe to call from any
- * thread.
+ * the application, and each has its own cap on protection, so one for the whole JVM works best. All
+ * methods are safe to call from any thread.
  */
 public sealed interface HeapBudget extends Component permits HeapLedger {
 

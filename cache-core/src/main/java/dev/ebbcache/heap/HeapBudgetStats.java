@@ -3,8 +3,9 @@ package dev.ebbcache.heap;
 import dev.ebbcache.internal.heap.BudgetSnapshot;
 
 /**
- * An immutable snapshot of what a heap budget decided after the latest garbage collection. Until
- * one has happened while the budget had a cache, the estimates are zero.
+ * An immutable snapshot of what a heap budget decided after the latest garbage collection. The
+ * estimates are zero while the budget has no cache, and until the first collection after it gets
+ * one.
  */
 public sealed interface HeapBudgetStats permits BudgetSnapshot {
 

@@ -82,7 +82,7 @@ class CapacityTest extends SoftCacheFixture {
     cache.put(600, "fits");
     cache.put(2_000, "never fits");
     assertThat(cache.stats().estimatedBytes()).hasValue(601);
-    assertThat(cache.table.capacity.insertedWeight()).isEqualTo(2_601);
+    assertThat(cache.table.capacity.counters().insertedWeight()).isEqualTo(2_601);
 
     cache.table.capacity.limit(0, 0);
 
@@ -104,7 +104,7 @@ class CapacityTest extends SoftCacheFixture {
           long largest = 0;
           for (int i = 0; i < 10_000; i++) {
             cache.put(keys.incrementAndGet(), "value");
-            largest = Math.max(largest, cache.table.capacity.weight());
+            largest = Math.max(largest, cache.table.capacity.counters().weight());
           }
           return largest;
         };
@@ -136,6 +136,6 @@ class CapacityTest extends SoftCacheFixture {
     }
 
     assertThat(cache.stats().hitRate()).isGreaterThan(0.99 * sized.stats().hitRate());
-    assertThat(cache.table.capacity.requestCount()).isEqualTo(80_000);
+    assertThat(cache.table.capacity.counters().requestCount()).isEqualTo(80_000);
   }
 }

@@ -63,7 +63,7 @@ abstract class SoftCacheFixture {
   private static void assertBooksMatchTable(ManualCache<?, ?> cache) {
     List<Slot<?>> slots = new ArrayList<>(cache.table.slots());
     assertThat(cache.stats().estimatedSize()).as("size").isEqualTo(slots.size());
-    assertThat(cache.table.capacity.weight())
+    assertThat(cache.table.capacity.counters().weight())
         .as("weight")
         .isEqualTo(slots.stream().mapToLong(slot -> slot.weight).sum());
     assertThat(cache.stats().protectedCount())

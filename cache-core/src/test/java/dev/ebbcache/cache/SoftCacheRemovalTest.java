@@ -99,7 +99,7 @@ class SoftCacheRemovalTest extends SoftCacheFixture {
         .doesNotHaveDuplicates();
     assertThat(cache.asMap()).isEmpty();
     assertThat(cache.stats().collectedValueCount()).isEqualTo(5_000);
-    assertThat(cache.table.capacity.collectedWeight()).isEqualTo(5_000);
+    assertThat(cache.table.capacity.counters().collectedWeight()).isEqualTo(5_000);
   }
 
   @Test

@@ -7,6 +7,11 @@ final class Account {
   /** What an entry costs before its key and value: a table node, a slot and a soft reference. */
   static final double LEAST_ENTRY_BYTES = 128;
 
+  /** A weigher is believed unless the heap says that entries take this many times more. */
+  private static final double WEIGHER_TOLERANCE = 1.25;
+
+  private static final double WORST_WEIGHER = 64;
+
   /** The median of this many survives three samples taken while the application grew too. */
   private static final int SAMPLES = 7;
 
@@ -42,9 +47,13 @@ final class Account {
   Account(boolean weighsBytes) {
     this.weighsBytes = weighsBytes;
     this.unitBytes = weighsBytes ? 1 : LEAST_ENTRY_BYTES;
+    if (weighsBytes) {
+      Arrays.fill(samples, 1);
+      sampleCount = SAMPLES;
+    }
   }
 
-  /** Takes the cache's counters, as {@link HeapConsumer} defines them. */
+  /** Takes the cache's counters, as {@link HeapConsumer.Counters} defines them. */
   void update(long newWeight, long allInserted, long allCollected, long allRequests) {
     grown = Math.max(0, newWeight) - weight;
     weight += grown;
@@ -70,16 +79,29 @@ final class Account {
     return Math.max(0, inserted - grown - collected) * unitBytes;
   }
 
+  double insertedBytes() {
+    return inserted * unitBytes;
+  }
+
   double collectedBytes() {
     return collected * unitBytes;
   }
 
-  boolean hasSize() {
-    return weighsBytes || sampleCount > 0;
+  boolean isIdle() {
+    return requests == 0 && inserted == 0;
   }
 
-  void addSample(double entryBytes) {
-    samples[nextSample] = entryBytes;
+  boolean hasSize() {
+    return sampleCount > 0;
+  }
+
+  /** Whether the estimate could still rest on one sample that the application's growth spoilt. */
+  boolean isSizeUnproven() {
+    return sampleCount > 0 && sampleCount < 3;
+  }
+
+  void addSample(double bytesPerUnit) {
+    samples[nextSample] = bytesPerUnit;
     nextSample = (nextSample + 1) % SAMPLES;
     sampleCount = Math.min(SAMPLES, sampleCount + 1);
     takeMedian();
@@ -98,7 +120,12 @@ final class Account {
     if (sampleCount > 0) {
       double[] sorted = Arrays.copyOf(samples, sampleCount);
       Arrays.sort(sorted);
-      unitBytes = Math.max(LEAST_ENTRY_BYTES, sorted[(sampleCount - 1) / 2]);
+      double median = sorted[(sampleCount - 1) / 2];
+      if (weighsBytes) {
+        unitBytes = median < WEIGHER_TOLERANCE ? 1 : Math.min(median, WORST_WEIGHER);
+      } else {
+        unitBytes = Math.max(LEAST_ENTRY_BYTES, median);
+      }
     }
   }
 }

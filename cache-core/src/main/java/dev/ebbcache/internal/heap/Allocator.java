@@ -1,11 +1,18 @@
 package dev.ebbcache.internal.heap;
 
+import java.util.Arrays;
 import java.util.List;
 
 /** Turns a budget in bytes into each cache's limits: the busier the cache, the larger its share. */
 final class Allocator {
-  /** How far a cache that is storing may grow at the others' expense before the next reading. */
+  /** How far all storing caches together may grow at others' expense before the next reading. */
   private static final double STEP_SHARE = 0.05;
+
+  /**
+   * Every cache may hold this much, so that one that wakes up need not wait for a collection. With
+   * many caches it is less: all of these together come to a quarter of the budget at the most.
+   */
+  private static final double LEAST_SHARE = 0.01;
 
   /** An idle cache counts as this share of an average one, so that it is not emptied outright. */
   private static final double IDLE_ACTIVITY = 0.05;
@@ -20,17 +27,14 @@ final class Allocator {
 
   /** Sets the accounts' limits. Without {@code sheds}, it sets only those on protection. */
   static void allocate(List<Account> accounts, double budget, double protection, boolean sheds) {
-    double[] weights = weighActivity(accounts, budget);
-    double[] wants = new double[accounts.size()];
-    double free = budget;
-    for (int i = 0; i < wants.length; i++) {
-      Account account = accounts.get(i);
-      double step = STEP_SHARE * (account.inserted > 0 ? budget : account.bytes());
-      wants[i] = account.bytes() + step;
-      free -= account.bytes();
-    }
+    double stored = accounts.stream().mapToDouble(Account::insertedBytes).sum();
+    double free = budget - accounts.stream().mapToDouble(Account::bytes).sum();
+    double least = budget * Math.min(LEAST_SHARE, 0.25 / accounts.size());
+    double[] weights = weighActivity(accounts, budget, stored);
+    double[] wants = accounts.stream().mapToDouble(a -> want(a, budget, stored)).toArray();
     double[] shares = FairShares.divide(budget, wants, weights);
     double[] protectedShares = FairShares.divide(protection, wants, weights);
+    double spareProtection = Math.max(0, protection - Arrays.stream(protectedShares).sum());
     for (int i = 0; i < wants.length; i++) {
       Account account = accounts.get(i);
       if (!account.hasSize() && account.weight == 0) {
@@ -38,16 +42,24 @@ final class Allocator {
       }
       if (sheds) {
         // Each may take all that is free. They cannot overshoot by more than one nursery.
-        double bytes = free > 0 ? Math.max(shares[i], account.bytes() + free) : shares[i];
-        account.maximumWeight = settle(account.maximumWeight, bytes / account.unitBytes());
+        double bytes = Math.max(Math.max(shares[i], least), free > 0 ? account.bytes() + free : 0);
+        // Rounded up, or a cache whose few entries are thought huge could never learn better.
+        account.maximumWeight =
+            settle(account.maximumWeight, Math.ceil(bytes / account.unitBytes()));
       }
+      double protectedBytes = protectedShares[i] + spareProtection / wants.length;
       account.maximumProtectedWeight =
-          settle(account.maximumProtectedWeight, protectedShares[i] / account.unitBytes());
+          settle(account.maximumProtectedWeight, protectedBytes / account.unitBytes());
     }
   }
 
-  private static double[] weighActivity(List<Account> accounts, double budget) {
-    double stored = accounts.stream().mapToDouble(a -> a.inserted * a.unitBytes()).sum();
+  /** A cache may at most double: a small one with a bound of its own must not claim much. */
+  private static double want(Account account, double budget, double stored) {
+    double step = STEP_SHARE * budget * account.insertedBytes() / Math.max(1, stored);
+    return account.bytes() + Math.min(step, account.bytes());
+  }
+
+  private static double[] weighActivity(List<Account> accounts, double budget, double stored) {
     double kept = Math.exp(-stored / Math.max(1, MEMORY_SHARE * budget));
     double total = 0;
     for (Account account : accounts) {

@@ -68,6 +68,13 @@ final class BudgetController {
     this.sizes = new EntrySizeEstimator(capacity);
   }
 
+  /** A controller that knows nothing of the heap, for when the readings have stopped. */
+  BudgetController restarted() {
+    BudgetController next = new BudgetController(heap, capacity, ceiling / heap, sheds);
+    next.shedCount = shedCount;
+    return next;
+  }
+
   /** The figures before any reading. */
   BudgetSnapshot initial() {
     double budget = cacheShare * ceiling;

@@ -5,7 +5,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Learns the bytes per entry of caches that have no weigher, from how the heap grows as they do.
+ * Learns the bytes per entry of caches that have no weigher, from how the heap grows as they do,
+ * and corrects a weigher that is far too low in the same way.
  *
  * <p>The estimate need not be right for the budget to settle in the right place: bytes wrongly
  * charged to a cache are missing from the application's figure, and the other way round. It decides
@@ -17,6 +18,9 @@ final class EntrySizeEstimator {
 
   /** A cache with less than this part in a sample's growth learns nothing from it. */
   private static final double LEAST_PART = 0.1;
+
+  /** Nobody can have allocated this many times the capacity between two readings. */
+  private static final double MOST_STORED_HEAPS = 2;
 
   private final long capacity;
   private @Nullable HeapReading last;
@@ -45,6 +49,12 @@ final class EntrySizeEstimator {
         fitInto(reading.used(), accounts, /* previous= */ false);
       }
     }
+    // This frees a cache that cannot grow, and so cannot learn, because its estimate is too high.
+    for (Account account : accounts) {
+      if (account.insertedBytes() > MOST_STORED_HEAPS * capacity) {
+        account.capSize(MOST_STORED_HEAPS * capacity / account.insertedBytes());
+      }
+    }
   }
 
   /**
@@ -68,7 +78,7 @@ final class EntrySizeEstimator {
   }
 
   private static boolean isLearning(Account account) {
-    return !account.weighsBytes && account.sampleGrown > 0;
+    return account.sampleGrown > 0;
   }
 
   private void takeSample(List<Account> accounts) {
@@ -88,7 +98,11 @@ final class EntrySizeEstimator {
     double total = charged.stream().mapToDouble(EntrySizeEstimator::sampleBytes).sum();
     for (Account account : charged) {
       double part = sampleBytes(account) / total;
-      if (part >= LEAST_PART || !account.hasSize()) {
+      if (unexplained == 0 && most - least > sampleBytes(account) && account.isSizeUnproven()) {
+        // Any size would have fitted. Too low an estimate shows as the cache grows; too high a one
+        // stops the growth that would show it.
+        account.capSize(0.5);
+      } else if (part >= LEAST_PART || !account.hasSize()) {
         long entries = unexplained > 0 ? account.sampleInserted : account.sampleGrown;
         account.addSample(account.unitBytes() + unexplained * part / Math.max(1, entries));
       }
@@ -108,9 +122,7 @@ final class EntrySizeEstimator {
   private static void fitInto(long used, List<Account> accounts, boolean previous) {
     double estimated = 0;
     for (Account account : accounts) {
-      if (!account.weighsBytes) {
-        estimated += (account.weight - (previous ? account.grown : 0)) * account.unitBytes();
-      }
+      estimated += (account.weight - (previous ? account.grown : 0)) * account.unitBytes();
     }
     if (estimated > used) {
       for (Account account : accounts) {

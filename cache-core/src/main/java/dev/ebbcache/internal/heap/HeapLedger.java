@@ -24,7 +24,7 @@ public final class HeapLedger implements HeapBudget {
   private final @Nullable String name;
   private final List<Member> members = new CopyOnWriteArrayList<>();
   private final HeapMonitor monitor;
-  private final BudgetController controller;
+  private BudgetController controller;
   private volatile HeapBudgetStats stats;
 
   private HeapLedger(@Nullable String name, double ceiling, boolean sheds) {
@@ -76,6 +76,8 @@ public final class HeapLedger implements HeapBudget {
     member.sendLimits();
     if (members.isEmpty()) {
       monitor.stop();
+      controller = controller.restarted();
+      stats = controller.initial();
     } else {
       monitor.start();
     }
@@ -89,7 +91,7 @@ public final class HeapLedger implements HeapBudget {
     if (!members.isEmpty()) {
       members.forEach(Member::readCounters);
       stats = controller.decide(reading, members.stream().map(member -> member.account).toList());
-      members.forEach(Member::sendLimits);
+      members.forEach(Member::offerLimits);
     }
   }
 

@@ -11,6 +11,7 @@ final class Member extends LinkedTask {
   final Lane lane;
 
   private final WeakReference<HeapConsumer> cache;
+  private final HeapConsumer.Counters counters;
 
   /** Non-zero while this task is queued or running, so that limits are applied one at a time. */
   private final AtomicInteger requests = new AtomicInteger();
@@ -20,26 +21,43 @@ final class Member extends LinkedTask {
 
   Member(HeapConsumer cache, Lane lane) {
     this.cache = new WeakReference<>(cache);
+    this.counters = cache.counters();
     this.lane = lane;
     this.account = new Account(cache.weighsBytes());
   }
 
   void readCounters() {
-    HeapConsumer consumer = cache.get();
-    if (consumer != null) {
-      account.update(
-          consumer.weight(),
-          consumer.insertedWeight(),
-          consumer.collectedWeight(),
-          consumer.requestCount());
+    account.update(
+        counters.weight(),
+        counters.insertedWeight(),
+        counters.collectedWeight(),
+        counters.requestCount());
+  }
+
+  /** Sends the limits if the cache needs them now. */
+  void offerLimits() {
+    if (requests.get() > 0 || (account.isIdle() ? mattersWhileIdle() : hasChanged())) {
+      sendLimits();
     }
   }
 
+  private boolean hasChanged() {
+    return account.maximumWeight != appliedWeight
+        || account.maximumProtectedWeight != appliedProtectedWeight;
+  }
+
+  /**
+   * An idle cache may have been dropped, and each use of the weak reference to it while the
+   * collector is marking would keep it alive for another cycle.
+   */
+  private boolean mattersWhileIdle() {
+    return account.maximumWeight < Math.min(account.weight, appliedWeight)
+        || account.maximumProtectedWeight < Math.min(account.weight, appliedProtectedWeight)
+        || account.maximumWeight / 2 > appliedWeight;
+  }
+
   void sendLimits() {
-    boolean changed =
-        account.maximumWeight != appliedWeight
-            || account.maximumProtectedWeight != appliedProtectedWeight;
-    if ((changed || requests.get() > 0) && requests.getAndIncrement() == 0) {
+    if (requests.getAndIncrement() == 0) {
       lane.submit(this);
     }
   }

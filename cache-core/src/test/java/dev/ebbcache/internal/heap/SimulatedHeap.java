@@ -7,6 +7,7 @@ import java.util.List;
 /** A heap of 1,000 MB on paper: makes the readings that a collector would, and obeys the limits. */
 final class SimulatedHeap {
   static final long MB = 1 << 20;
+  static final long ENTRY = 8192;
   static final long CAPACITY = 1000 * MB;
   private static final long READING_INTERVAL_NANOS = 100_000_000;
 
@@ -19,6 +20,12 @@ final class SimulatedHeap {
 
     /** Whether a full cache turns new values away, so that they die young, as in a stable Zipf. */
     boolean rejectsWhenFull;
+
+    /** The cache's own {@code maximumSize}. */
+    long maximumEntries = Long.MAX_VALUE;
+
+    /** How many times too low its weigher is. */
+    long weigherError = 1;
 
     private long inserted;
     private long collected;
@@ -43,11 +50,15 @@ final class SimulatedHeap {
     }
 
     private long unit() {
-      return account.weighsBytes ? entryBytes : 1;
+      return account.weighsBytes ? entryBytes / weigherError : 1;
+    }
+
+    private long limit() {
+      return Math.min(maximumEntries, account.maximumWeight / unit());
     }
 
     private void store() {
-      long limit = account.maximumWeight / unit();
+      long limit = limit();
       long offered = limit == 0 ? 0 : bytesPerReading / entryBytes;
       inserted += offered;
       entries += rejectsWhenFull ? Math.min(offered, Math.max(0, limit - entries)) : offered;
@@ -55,7 +66,7 @@ final class SimulatedHeap {
     }
 
     private void shed() {
-      long excess = Math.max(0, entries - account.maximumWeight / unit());
+      long excess = Math.max(0, entries - limit());
       entries -= excess;
       garbage += excess * entryBytes;
     }
@@ -95,6 +106,13 @@ final class SimulatedHeap {
   Cache addCache(long entryBytes, boolean weighed) {
     Cache cache = new Cache(entryBytes, weighed);
     caches.add(cache);
+    return cache;
+  }
+
+  /** Adds a cache of 8 KB values, and runs until it has filled its budget. */
+  Cache addSettledCache() {
+    Cache cache = addCache(ENTRY, false);
+    run(100, Kind.MIXED);
     return cache;
   }
 

@@ -11,9 +11,11 @@ import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.heap.HeapBudget;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
+import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.Test;
 
 /** The heap budget on real collectors. Its control law is tested on paper, in cache-core. */
@@ -23,6 +25,16 @@ class HeapBudgetTest {
 
   private static Traffic untuned() {
     return new Traffic(SoftCache.builder().build());
+  }
+
+  private static void collectUntil(BooleanSupplier condition) {
+    await()
+        .atMost(PATIENCE)
+        .until(
+            () -> {
+              System.gc();
+              return condition.getAsBoolean();
+            });
   }
 
   @OnEveryJvm
@@ -118,6 +130,33 @@ class HeapBudgetTest {
   }
 
   @Test
+  void concurrentMarkingCollectsADroppedCacheAndTheBudgetForgetsIt() {
+    Jvm.current()
+        .scenario(Dropped.class)
+        .heap(HEAP)
+        .flags("-XX:+ExplicitGCInvokesConcurrent", "-XX:MaxTenuringThreshold=0")
+        .run();
+  }
+
+  static final class Dropped {
+    /** Returns a watch on a key of a cache that has been tenured and then dropped. */
+    private static WeakReference<Object> useAndDrop() {
+      Object key = new Object();
+      SoftCache<Object, Object> cache = SoftCache.builder().build();
+      cache.put(key, "value");
+      collectUntil(
+          () -> HeapBudget.shared().stats().estimatedCacheBytes() > 0 && cache.estimatedSize() > 0);
+      return new WeakReference<>(key);
+    }
+
+    public static void main(String[] args) {
+      WeakReference<Object> key = useAndDrop();
+      collectUntil(
+          () -> key.refersTo(null) && HeapBudget.shared().stats().estimatedCacheBytes() == 0);
+    }
+  }
+
+  @Test
   void aFullHeapEmptiesAnIdleCacheAndThenCostsItNoWork() {
     Jvm.current().scenario(FullHeap.class).heap(HEAP).run();
   }
@@ -133,13 +172,7 @@ class HeapBudgetTest {
       while (application.size() < 0.88 * (double) Runtime.getRuntime().maxMemory() / CHUNK) {
         application.add(new byte[CHUNK]);
       }
-      await()
-          .atMost(PATIENCE)
-          .until(
-              () -> {
-                System.gc();
-                return traffic.heapShare() < 0.02;
-              });
+      collectUntil(() -> traffic.heapShare() < 0.02);
 
       Drainer.shared().flush(PATIENCE);
       long tasks = Drainer.shared().stats().completedTaskCount();

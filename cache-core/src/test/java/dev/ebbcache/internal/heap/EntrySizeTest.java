@@ -1,0 +1,83 @@
+package dev.ebbcache.internal.heap;
+
+import static dev.ebbcache.internal.heap.SimulatedHeap.ENTRY;
+import static dev.ebbcache.internal.heap.SimulatedHeap.MB;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import dev.ebbcache.internal.heap.HeapReading.Kind;
+import dev.ebbcache.internal.heap.SimulatedHeap.Cache;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** How the control law learns what entries take, and recovers from a wrong guess. */
+class EntrySizeTest {
+  private final SimulatedHeap heap = new SimulatedHeap(HeapLedger.DEFAULT_CEILING, true);
+
+  @Test
+  void aMassClearingDoesNotSpoilTheSizeEstimate() {
+    Cache cache = heap.addSettledCache();
+    long cleared = cache.entries * 4 / 5;
+    cache.bytesPerReading = 0;
+    heap.setApplication(700);
+    long used = 700 * MB + (cache.entries - cleared) * ENTRY;
+
+    heap.report(Kind.FULL, used); // the cache still counts what was cleared
+    cache.drainCleared(Math.min(cleared, cache.entries));
+    heap.report(Kind.YOUNG, used);
+
+    assertThat(cache.account.unitBytes()).isCloseTo(ENTRY, withinPercentage(5));
+    assertThat(heap.stats.estimatedApplicationBytes() / MB).isCloseTo(700, withinPercentage(15));
+  }
+
+  @Test
+  void aCacheFirstSeenBesideALargeApplicationIsNotMistakenForIt() {
+    heap.setApplication(600);
+    Cache cache = heap.addCache(ENTRY, false);
+    cache.bytesPerReading = 10 * ENTRY;
+    heap.step(Kind.YOUNG);
+    cache.bytesPerReading = 20 * MB;
+    heap.run(20, Kind.MIXED);
+
+    assertThat(cache.megabytes()).isBetween(200L, 320L);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"1,450", "1,600", "3,450"})
+  void aNearlyEmptyCacheThatIsChargedTheWholeApplicationStillGrows(int entries, int application) {
+    heap.setApplication(application);
+    Cache cache = heap.addCache(ENTRY, false);
+    cache.rejectsWhenFull = true;
+    cache.bytesPerReading = entries * ENTRY;
+    heap.run(100, Kind.MIXED);
+
+    assertThat(cache.entries).isGreaterThan(90L * entries);
+  }
+
+  @Test
+  void aNewcomerThatIsChargedTheApplicationsGrowthBesideAFullCacheStillGrows() {
+    heap.addSettledCache();
+    Cache newcomer = heap.addCache(ENTRY, false);
+    newcomer.rejectsWhenFull = true;
+    newcomer.bytesPerReading = ENTRY;
+    heap.setApplication(200);
+    heap.step(Kind.YOUNG);
+    newcomer.bytesPerReading = 20 * MB;
+    heap.run(200, Kind.MIXED);
+
+    // An even share is 300 MB. Two caches that both turn over give one equation for two sizes.
+    assertThat(newcomer.megabytes()).isBetween(100L, 400L);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"2", "16"})
+  void aWeigherThatIsFarTooLowIsCorrected(int error) {
+    Cache cache = heap.addCache(ENTRY, true);
+    cache.weigherError = error;
+    heap.run(200, Kind.MIXED);
+
+    assertThat(cache.megabytes()).isBetween(650L, 800L);
+    assertThat(cache.protectedMegabytes()).isBetween(100L, 160L);
+  }
+}
