@@ -1,5 +1,6 @@
 package dev.ebbcache.benchmarks.map;
 
+import java.lang.management.ManagementFactory;
 import java.util.Arrays;
 import java.util.List;
 import org.openjdk.jol.info.GraphStats;
@@ -15,16 +16,27 @@ public final class Footprint {
 
   private static final int EMPTY_MAPS = 100;
 
+  /** Without these JOL throws and catches exceptions for each field, and takes many minutes. */
+  private static final List<String> FLAGS =
+      List.of(
+          "-Djdk.attach.allowAttachSelf=true",
+          "--add-opens=java.base/java.lang.ref=ALL-UNNAMED",
+          "--add-opens=java.base/java.util=ALL-UNNAMED",
+          "--add-opens=java.base/java.util.concurrent=ALL-UNNAMED");
+
   static {
-    // JOL needs the first to read records and lambdas. Attaching is slow, and adds nothing.
+    // The first lets JOL read records and lambdas; the second skips a slow step that adds nothing.
     System.setProperty("jol.magicFieldOffset", "true");
     System.setProperty("jol.skipHotspotSAAttach", "true");
-    System.setProperty("jol.skipDynamicAttach", "true");
   }
 
   private Footprint() {}
 
   public static void main(String[] args) {
+    if (!ManagementFactory.getRuntimeMXBean().getInputArguments().containsAll(FLAGS)) {
+      System.err.println("Run this with " + String.join(" ", FLAGS));
+      System.exit(2);
+    }
     System.out.printf("%-16s%12s%16s%16s%n", "bytes", "empty map", "entry of 1M", "entry of 10M");
     for (String impl : CONTENDERS) {
       System.out.printf(

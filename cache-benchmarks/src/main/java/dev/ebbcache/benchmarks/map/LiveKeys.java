@@ -43,6 +43,13 @@ public abstract class LiveKeys extends Defaults {
     return requests.isEveryFourth() ? store.put(key, new Object()) : store.get(key);
   }
 
+  /** The same with two long-lived values, which leaves out the cost of passing new objects. */
+  @Benchmark
+  public @Nullable Object readWriteOldValues(Requests requests) {
+    Object key = requests.next(sequence);
+    return requests.isEveryFourth() ? store.put(key, requests.oneOfTwoValues()) : store.get(key);
+  }
+
   @Benchmark
   public Object computeIfAbsent(Requests requests) {
     return store.computeIfAbsent(requests.next(sequence), key -> new Object());

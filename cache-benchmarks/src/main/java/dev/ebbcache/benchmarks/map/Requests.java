@@ -46,4 +46,8 @@ public class Requests {
   boolean isEveryFourth() {
     return (position & 3) == 0;
   }
+
+  Object oneOfTwoValues() {
+    return (position & 4) == 0 ? "even" : "odd";
+  }
 }

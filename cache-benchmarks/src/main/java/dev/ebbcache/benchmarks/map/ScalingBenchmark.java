@@ -10,11 +10,12 @@ import org.openjdk.jmh.annotations.Setup;
 
 /**
  * Uniform requests to maps far larger than the processor's caches. Ebb scales as well as the strong
- * map if its ratio to that map is no lower at ten million entries than at one million.
+ * map if its ratio to that map is no lower at ten million entries than at one million. The young
+ * generation is large enough that filling a map needs no collection.
  */
 @Fork(
     value = 3,
-    jvmArgs = {"-XX:+UseG1GC", "-Xbatch", "-Xms3g", "-Xmx3g"})
+    jvmArgs = {"-XX:+UseG1GC", "-Xbatch", "-Xms3g", "-Xmx3g", "-Xmn1500m"})
 public class ScalingBenchmark extends Defaults {
   private static final int SEQUENCE_LENGTH = 1 << 23;
 
