@@ -176,16 +176,16 @@ final class CacheMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K,
 
   @Override
   public Set<K> keySet() {
-    return new CacheViews.Keys<>(this);
+    return new CacheViewSource<>(this).keySet();
   }
 
   @Override
   public Collection<V> values() {
-    return new CacheViews.Values<>(this);
+    return new CacheViewSource<>(this).values();
   }
 
   @Override
   public Set<Map.Entry<K, V>> entrySet() {
-    return new CacheViews.Entries<>(this);
+    return new CacheViewSource<>(this).entrySet();
   }
 }

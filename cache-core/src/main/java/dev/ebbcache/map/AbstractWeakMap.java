@@ -182,17 +182,17 @@ abstract class AbstractWeakMap<K, V> implements ConcurrentMap<K, V>, Component {
 
   @Override
   public Set<K> keySet() {
-    return new MapView.Keys<>(this);
+    return new WeakViewSource<>(this).keySet();
   }
 
   @Override
   public Collection<V> values() {
-    return new MapView.Values<>(this);
+    return new WeakViewSource<>(this).values();
   }
 
   @Override
   public Set<Entry<K, V>> entrySet() {
-    return new MapView.Entries<>(this);
+    return new WeakViewSource<>(this).entrySet();
   }
 
   @Override

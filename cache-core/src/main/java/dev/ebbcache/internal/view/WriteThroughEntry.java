@@ -1,16 +1,16 @@
-package dev.ebbcache.map;
+package dev.ebbcache.internal.view;
 
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** An entry as an iterator saw it. It holds both halves strongly, and compares as its map does. */
 final class WriteThroughEntry<K, V> implements Map.Entry<K, V> {
-  private final AbstractWeakMap<K, V> map;
+  private final ViewSource<K, V> source;
   private final K key;
   private V value;
 
-  WriteThroughEntry(AbstractWeakMap<K, V> map, K key, V value) {
-    this.map = map;
+  WriteThroughEntry(ViewSource<K, V> source, K key, V value) {
+    this.source = source;
     this.key = key;
     this.value = value;
   }
@@ -27,7 +27,7 @@ final class WriteThroughEntry<K, V> implements Map.Entry<K, V> {
 
   @Override
   public V setValue(V newValue) {
-    map.put(key, newValue);
+    source.map.put(key, newValue);
     V oldValue = value;
     value = newValue;
     return oldValue;
@@ -36,18 +36,17 @@ final class WriteThroughEntry<K, V> implements Map.Entry<K, V> {
   @Override
   public boolean equals(@Nullable Object object) {
     return object instanceof Map.Entry<?, ?> other
-        && (key == other.getKey()
-            || (!map.table.comparesByIdentity() && key.equals(other.getKey())))
+        && source.sameKey(key, other.getKey())
         && value.equals(other.getValue());
   }
 
   @Override
   public int hashCode() {
-    return map.table.hashCodeOf(key) ^ value.hashCode();
+    return source.hashCodeOf(key) ^ value.hashCode();
   }
 
   @Override
   public String toString() {
-    return key + "=" + (value == map ? "(this Map)" : value);
+    return key + "=" + (value == source.map ? "(this Map)" : value);
   }
 }

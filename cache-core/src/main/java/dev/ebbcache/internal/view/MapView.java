@@ -1,4 +1,4 @@
-package dev.ebbcache.map;
+package dev.ebbcache.internal.view;
 
 import static java.util.Objects.requireNonNull;
 
@@ -9,38 +9,41 @@ import java.util.Map;
 import java.util.Set;
 import java.util.Spliterator;
 import java.util.Spliterators;
-import java.util.function.BiFunction;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** A live view of a map's keys, values or entries. None trusts {@code size()} to be exact. */
 abstract class MapView<K, V, E> extends AbstractCollection<E> {
-  final AbstractWeakMap<K, V> map;
-  private final BiFunction<K, V, E> element;
+  final ViewSource<K, V> source;
 
-  private MapView(AbstractWeakMap<K, V> map, BiFunction<K, V, E> element) {
-    this.map = map;
-    this.element = element;
+  private MapView(ViewSource<K, V> source) {
+    this.source = source;
+  }
+
+  abstract E elementOf(Sighting<K, V> entry);
+
+  boolean needsValues() {
+    return true;
   }
 
   @Override
   public final int size() {
-    return map.size();
+    return source.map.size();
   }
 
   @Override
   public final boolean isEmpty() {
-    return map.isEmpty();
+    return source.map.isEmpty();
   }
 
   @Override
   public final void clear() {
-    map.clear();
+    source.map.clear();
   }
 
   @Override
   public final MapIterator<K, V, E> iterator() {
-    return new MapIterator<>(map, element);
+    return new MapIterator<>(this);
   }
 
   @Override
@@ -67,19 +70,24 @@ abstract class MapView<K, V, E> extends AbstractCollection<E> {
   }
 
   static final class Values<K, V> extends MapView<K, V, V> {
-    Values(AbstractWeakMap<K, V> map) {
-      super(map, (key, value) -> value);
+    Values(ViewSource<K, V> source) {
+      super(source);
+    }
+
+    @Override
+    V elementOf(Sighting<K, V> entry) {
+      return requireNonNull(entry.value());
     }
 
     @Override
     public boolean contains(Object value) {
-      return map.containsValue(value);
+      return source.hasValue(value);
     }
   }
 
   private abstract static class SetView<K, V, E> extends MapView<K, V, E> implements Set<E> {
-    SetView(AbstractWeakMap<K, V> map, BiFunction<K, V, E> element) {
-      super(map, element);
+    SetView(ViewSource<K, V> source) {
+      super(source);
     }
 
     abstract int hashCodeOf(E element);
@@ -123,18 +131,28 @@ abstract class MapView<K, V, E> extends AbstractCollection<E> {
   }
 
   static final class Keys<K, V> extends SetView<K, V, K> {
-    Keys(AbstractWeakMap<K, V> map) {
-      super(map, (key, value) -> key);
+    Keys(ViewSource<K, V> source) {
+      super(source);
+    }
+
+    @Override
+    K elementOf(Sighting<K, V> entry) {
+      return entry.key();
+    }
+
+    @Override
+    boolean needsValues() {
+      return false;
     }
 
     @Override
     public boolean contains(Object key) {
-      return map.containsKey(key);
+      return source.map.containsKey(key);
     }
 
     @Override
     public boolean remove(Object key) {
-      return map.remove(key) != null;
+      return source.map.remove(key) != null;
     }
 
     @Override
@@ -144,13 +162,18 @@ abstract class MapView<K, V, E> extends AbstractCollection<E> {
 
     @Override
     int hashCodeOf(K key) {
-      return map.table.hashCodeOf(key);
+      return source.hashCodeOf(key);
     }
   }
 
   static final class Entries<K, V> extends SetView<K, V, Map.Entry<K, V>> {
-    Entries(AbstractWeakMap<K, V> map) {
-      super(map, (key, value) -> new WriteThroughEntry<>(map, key, value));
+    Entries(ViewSource<K, V> source) {
+      super(source);
+    }
+
+    @Override
+    Map.Entry<K, V> elementOf(Sighting<K, V> entry) {
+      return new WriteThroughEntry<>(source, entry.key(), requireNonNull(entry.value()));
     }
 
     @Override
@@ -158,7 +181,7 @@ abstract class MapView<K, V, E> extends AbstractCollection<E> {
       if (!(object instanceof Map.Entry<?, ?> entry) || entry.getKey() == null) {
         return false;
       }
-      V value = map.get(entry.getKey());
+      V value = source.peek(entry.getKey());
       return value != null && value.equals(entry.getValue());
     }
 
@@ -167,7 +190,7 @@ abstract class MapView<K, V, E> extends AbstractCollection<E> {
       return object instanceof Map.Entry<?, ?> entry
           && entry.getKey() != null
           && entry.getValue() != null
-          && map.remove(entry.getKey(), entry.getValue());
+          && source.map.remove(entry.getKey(), entry.getValue());
     }
 
     @Override
