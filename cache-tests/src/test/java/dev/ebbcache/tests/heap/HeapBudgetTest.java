@@ -48,7 +48,8 @@ class HeapBudgetTest {
   }
 
   static final class GrowingApplication {
-    private static final int CHUNK = 16 << 10;
+    /** Small, or Shenandoah would lose a sixteenth of the heap at the ends of its regions. */
+    private static final int CHUNK = 4 << 10;
 
     public static void main(String[] args) {
       Traffic traffic = untuned();
@@ -58,7 +59,7 @@ class HeapBudgetTest {
       List<byte[]> application = new ArrayList<>();
       while (application.size() < 0.86 * (double) Runtime.getRuntime().maxMemory() / CHUNK) {
         application.add(new byte[CHUNK]);
-        traffic.run(2);
+        traffic.run(1);
       }
       traffic.runUntil(
           "it has given way",
