@@ -188,6 +188,8 @@
             <compilerArgs>
               <arg>-Xlint:${javac.lint}</arg>
               <arg>-Werror</arg>
+              <!-- A concatenation that is first linked on a full heap would fail for good. -->
+              <arg>-XDstringConcat=inline</arg>
             </compilerArgs>
           </configuration>
           <executions>

@@ -26,6 +26,7 @@ final class ResourceTable<K, V> {
   private final Cache<K, SharedResource<V>> entries;
 
   ResourceTable(Caffeine<Object, Object> policy, boolean expires, Lane lane) {
+    CaffeineRehearsal.ensureDone();
     if (expires) {
       policy.scheduler(new ExpiryTimer<>(this, ResourceTable::cleanUp, lane.housekeeping()));
     }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.ebbcache.RemovalCause;
 import dev.ebbcache.RemovalListener;
 import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.LinkedTask;
 import dev.ebbcache.internal.drain.RemovalNotifier;
 import java.lang.ref.SoftReference;
 import org.jspecify.annotations.Nullable;
@@ -76,7 +77,13 @@ final class SlotBooks<K, V> {
     try {
       var target = requireNonNull(listener);
       SoftReference<V> shed = new SoftReference<>(value);
-      lane.execute(() -> target.onRemoval(key, shed.get(), RemovalCause.PRESSURE));
+      lane.submit(
+          new LinkedTask() { // Not a lambda, which would be linked when memory is short.
+            @Override
+            public void run() {
+              target.onRemoval(key, shed.get(), RemovalCause.PRESSURE);
+            }
+          });
       return true;
     } catch (OutOfMemoryError e) {
       return false; // The notifier waits for memory.

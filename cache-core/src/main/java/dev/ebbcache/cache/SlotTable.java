@@ -50,6 +50,7 @@ final class SlotTable<K, V> {
   private final LongSupplier ticker;
 
   SlotTable(SoftCacheOptions<K, V> options, Lane lane) {
+    CaffeineRehearsal.ensureDone();
     this.lane = lane;
     housekeeping = lane.housekeeping();
     weakKeys = options.weakKeys();

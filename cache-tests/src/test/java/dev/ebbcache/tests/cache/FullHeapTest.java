@@ -29,6 +29,9 @@ class FullHeapTest {
     private static final int ROUNDS = 3;
     private static final int FAILURES_PER_ROUND = 6;
 
+    /** Shenandoah may crawl from one full collection to the next for minutes before it fails. */
+    private static final long LONGEST_ROUND_NANOS = 2_000_000_000L;
+
     private static final AtomicLong heard = new AtomicLong();
     private static final LoadingSoftCache<Integer, byte[]> cache =
         SoftCache.builder()
@@ -49,7 +52,8 @@ class FullHeapTest {
       MemoryHog hog = new MemoryHog();
       for (int round = 0; round < ROUNDS; round++) {
         hog.takeEverything();
-        for (int failures = 0; failures < FAILURES_PER_ROUND; ) {
+        long end = System.nanoTime() + LONGEST_ROUND_NANOS;
+        for (int failures = 0; failures < FAILURES_PER_ROUND && System.nanoTime() - end < 0; ) {
           try {
             step();
             crumbs = new Object[] {crumbs, new byte[1 << (steps & 15)]}; // Takes what came free.
