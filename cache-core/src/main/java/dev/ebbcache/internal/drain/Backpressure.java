@@ -4,6 +4,7 @@ import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,21 +30,33 @@ final class Backpressure {
   private static final @Nullable MethodHandle IS_VIRTUAL = findIsVirtual();
 
   private final QueueReader reader;
-  private final BacklogGauge gauge;
   private final DrainerThreads threads;
+  private final CycleRation ration = new CycleRation();
+
+  /** Made early: a lambda that is first linked when memory is short can fail for good. */
+  private final BooleanSupplier caughtUp;
+
   private final AtomicLong throttledWrites = new AtomicLong();
 
   Backpressure(QueueReader reader, BacklogGauge gauge, DrainerThreads threads) {
     this.reader = reader;
-    this.gauge = gauge;
     this.threads = threads;
+    this.caughtUp = () -> !gauge.isBehind();
+  }
+
+  /** To be called for each sampled reference. Gives a concurrent collector time to see them. */
+  void payForSample() {
+    if (ration.isExceeded() && !threads.ownsCurrentThread()) {
+      throttledWrites.incrementAndGet();
+      Pause.forMemory();
+    }
   }
 
   /** Helps the reader. With nothing to help with, the JVM's own enqueuing is behind: waits. */
   void payForReferences() {
     throttledWrites.incrementAndGet();
     if (!help() && !threads.ownsCurrentThread()) {
-      Pause.uninterruptiblyUntil(() -> !gauge.isBehind(), System.nanoTime() + REFERENCE_WAIT_NANOS);
+      Pause.uninterruptiblyUntil(caughtUp, System.nanoTime() + REFERENCE_WAIT_NANOS);
     }
   }
 
@@ -55,7 +68,12 @@ final class Backpressure {
     throttledWrites.incrementAndGet();
     long ticket = pool.nextTicket(queue);
     Pause.uninterruptiblyUntil(
-        () -> !queue.isCongested() || pool.hasServed(queue, ticket),
+        new BooleanSupplier() { // not a lambda, for the same reason as caughtUp
+          @Override
+          public boolean getAsBoolean() {
+            return !queue.isCongested() || pool.hasServed(queue, ticket);
+          }
+        },
         System.nanoTime() + TASK_WAIT_NANOS);
   }
 

@@ -76,6 +76,7 @@ public final class Lane implements Executor {
     try {
       if ((dice & (BacklogGauge.SAMPLING - 1)) == 0) {
         engine.gauge.sample(referent);
+        engine.backpressure.payForSample();
       }
       if ((dice & (Backpressure.WRITES_PER_PAYMENT - 1)) == 0 && engine.gauge.isBehind()) {
         engine.backpressure.payForReferences();
