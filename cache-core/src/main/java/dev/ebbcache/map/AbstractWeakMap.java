@@ -224,7 +224,8 @@ abstract class AbstractWeakMap<K, V> implements ConcurrentMap<K, V>, Component {
 
   @SuppressWarnings("unchecked")
   final @Nullable V visibleValue(Node node) {
-    return (V) Reservation.visible(node.state());
+    Object state = node.state();
+    return (V) (table.mayHoldReservations() ? Reservation.visible(state) : state);
   }
 
   /** Returns the value that was there, or null if there was none or it was not the expected. */
@@ -383,7 +384,7 @@ abstract class AbstractWeakMap<K, V> implements ConcurrentMap<K, V>, Component {
   @SuppressWarnings("unchecked")
   private @Nullable V settledValue(Node node) {
     Object state = node.state();
-    if (state instanceof Reservation reservation) {
+    if (table.mayHoldReservations() && state instanceof Reservation reservation) {
       reservation.awaitRelease(node);
       return null;
     }

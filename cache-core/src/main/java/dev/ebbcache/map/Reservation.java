@@ -32,6 +32,7 @@ final class Reservation extends Flight {
     super(table.comparesByIdentity() ? new IdentityName(key) : key);
     this.previousNode = previousNode;
     this.previous = previous;
+    table.expectReservations();
   }
 
   /** Returns the value that a reader sees in a node's state. */

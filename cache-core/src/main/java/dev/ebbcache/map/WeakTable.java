@@ -42,6 +42,8 @@ final class WeakTable implements Node.Home {
   private final Lane lane;
   private final @Nullable RemovalNotifier<Object, Object> notifier;
 
+  private volatile boolean everReserved;
+
   @SuppressWarnings("unchecked") // The table only holds what the listener's own map puts in it.
   WeakTable(boolean identity, Lane lane, @Nullable RemovalListener<?, ?> listener) {
     this.identity = identity;
@@ -63,6 +65,21 @@ final class WeakTable implements Node.Home {
 
   boolean comparesByIdentity() {
     return identity;
+  }
+
+  /** To be called before a {@link Reservation} becomes a node's state. */
+  void expectReservations() {
+    if (!everReserved) {
+      everReserved = true;
+    }
+  }
+
+  /**
+   * Whether a state that has just been read can be a {@link Reservation}. A type check reads the
+   * value's header, which is a cache miss if another thread made it.
+   */
+  boolean mayHoldReservations() {
+    return everReserved;
   }
 
   int hashCodeOf(Object key) {
