@@ -32,7 +32,7 @@ final class Allocator {
     double least = budget * Math.min(LEAST_SHARE, 0.25 / accounts.size());
     double[] weights = weighActivity(accounts, budget, stored);
     double[] wants = accounts.stream().mapToDouble(a -> want(a, budget, stored)).toArray();
-    double[] shares = FairShares.divide(budget, wants, weights);
+    double[] shares = divideAboveLeast(budget, least, wants, weights);
     double[] protectedShares = FairShares.divide(protection, wants, weights);
     double spareProtection = Math.max(0, protection - Arrays.stream(protectedShares).sum());
     for (int i = 0; i < wants.length; i++) {
@@ -53,8 +53,20 @@ final class Allocator {
     }
   }
 
+  private static double[] divideAboveLeast(
+      double budget, double least, double[] wants, double[] weights) {
+    double[] beyond = Arrays.stream(wants).map(want -> Math.max(0, want - least)).toArray();
+    double reserved = Arrays.stream(wants).sum() - Arrays.stream(beyond).sum();
+    double[] shares = FairShares.divide(budget - reserved, beyond, weights);
+    Arrays.setAll(shares, i -> shares[i] + wants[i] - beyond[i]);
+    return shares;
+  }
+
   /** A cache may at most double: a small one with a bound of its own must not claim much. */
   private static double want(Account account, double budget, double stored) {
+    if (account.weight == 0 && account.weighsBytes) {
+      return account.insertedBytes(); // Each of its values may be larger than any step.
+    }
     double step = STEP_SHARE * budget * account.insertedBytes() / Math.max(1, stored);
     return account.bytes() + Math.min(step, account.bytes());
   }

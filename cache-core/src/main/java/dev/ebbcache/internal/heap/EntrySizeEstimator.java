@@ -98,8 +98,10 @@ final class EntrySizeEstimator {
     double total = charged.stream().mapToDouble(EntrySizeEstimator::sampleBytes).sum();
     for (Account account : charged) {
       double part = sampleBytes(account) / total;
-      if (unexplained == 0 && most - least > sampleBytes(account) && account.isSizeUnproven()) {
-        // Any size would have fitted. Too low an estimate shows as the cache grows; too high a one
+      boolean hidden = accounts.size() > 1 && most - least > sampleBytes(account);
+      if (unexplained <= 0 && hidden && account.isSizeUnproven()) {
+        // Turnover would hide any smaller size. Too low an estimate shows as the cache grows; too
+        // high a one
         // stops the growth that would show it.
         account.capSize(0.5);
       } else if (part >= LEAST_PART || !account.hasSize()) {

@@ -53,6 +53,7 @@ final class Member extends LinkedTask {
   private boolean mattersWhileIdle() {
     return account.maximumWeight < Math.min(account.weight, appliedWeight)
         || account.maximumProtectedWeight < Math.min(account.weight, appliedProtectedWeight)
+        || account.maximumProtectedWeight < appliedProtectedWeight / 2
         || account.maximumWeight / 2 > appliedWeight;
   }
 

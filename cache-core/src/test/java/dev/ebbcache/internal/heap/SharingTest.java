@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.ebbcache.internal.heap.HeapReading.Kind;
 import dev.ebbcache.internal.heap.SimulatedHeap.Cache;
+import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** How the control law divides a budget. */
@@ -52,6 +54,31 @@ class SharingTest {
       assertThat(large.megabytes()).isCloseTo(settled, withinPercentage(8));
       assertThat(large.protectedMegabytes()).isGreaterThan(120);
     }
+  }
+
+  @Test
+  void whatManyIdleCachesKeepComesOutOfTheBudget() {
+    List<Cache> caches = Stream.generate(() -> heap.addCache(ENTRY, true)).limit(25).toList();
+    caches.forEach(cache -> cache.bytesPerReading = MB);
+    heap.run(20, Kind.MIXED);
+    caches.forEach(cache -> cache.bytesPerReading = 0);
+    caches.get(0).bytesPerReading = 20 * MB;
+    heap.run(200, Kind.MIXED);
+
+    assertThat(caches.stream().mapToLong(cache -> cache.entries * ENTRY).sum())
+        .isCloseTo(heap.stats.budgetBytes(), withinPercentage(5));
+  }
+
+  @Test
+  void anEmptyCacheOfLargeWeighedValuesGetsItsTurn() {
+    heap.addSettledCache().bytesPerReading = 0;
+    Cache large = heap.addCache(20 * MB, true);
+    large.bytesPerReading = 0;
+    heap.step(Kind.YOUNG);
+    large.bytesPerReading = 20 * MB;
+    heap.run(200, Kind.MIXED);
+
+    assertThat(large.megabytes()).isGreaterThan(300);
   }
 
   @Test

@@ -59,7 +59,7 @@ final class SimulatedHeap {
 
     private void store() {
       long limit = limit();
-      long offered = limit == 0 ? 0 : bytesPerReading / entryBytes;
+      long offered = account.maximumWeight == 0 ? 0 : bytesPerReading / entryBytes;
       inserted += offered;
       entries += rejectsWhenFull ? Math.min(offered, Math.max(0, limit - entries)) : offered;
       shed();

@@ -39,7 +39,8 @@ class HeapBudgetTest {
 
   @OnEveryJvm
   void aCacheYieldsToAGrowingApplicationAndGrowsBackAfterIt(Jvm jvm) {
-    jvm.scenario(GrowingApplication.class).heap(HEAP).run();
+    // In a smaller heap, ZGC's own pages leave no room for 86% even beside plain soft values.
+    jvm.scenario(GrowingApplication.class).heap("256m").run();
   }
 
   @Test
