@@ -251,7 +251,7 @@ final class SlotTable<K, V> {
   void afterWrite(Object key) {
     capacity.catchUp();
     if (weakKeys) {
-      lane.referenceCreated(key);
+      lane.referenceCreated(key, counters);
     } else {
       lane.afterWrite();
     }

@@ -1,6 +1,7 @@
 package dev.ebbcache.cache;
 
 import dev.ebbcache.RemovalCause;
+import dev.ebbcache.internal.drain.Census;
 import dev.ebbcache.internal.heap.HeapConsumer;
 import java.util.EnumMap;
 import java.util.Map;
@@ -11,7 +12,7 @@ import java.util.concurrent.atomic.LongAdder;
 
 /** A soft cache's counts. Those that must balance are not adders, which allocate when contended. */
 @SuppressWarnings("EnumOrdinal") // An index that never leaves this class.
-final class SoftCacheCounters implements HeapConsumer.Counters {
+final class SoftCacheCounters implements HeapConsumer.Counters, Census {
   private static final RemovalCause[] CAUSES = RemovalCause.values();
 
   final LongAdder hits = new LongAdder();
@@ -72,6 +73,11 @@ final class SoftCacheCounters implements HeapConsumer.Counters {
   @Override
   public long requestCount() {
     return hits.sum() + misses.sum();
+  }
+
+  @Override
+  public long referenceCount() {
+    return size();
   }
 
   long removalTotal() {

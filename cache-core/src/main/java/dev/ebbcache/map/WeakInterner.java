@@ -60,7 +60,7 @@ public final class WeakInterner<E> implements Component {
       }
       try {
         if (table.add(new KeyNode(table, hash, sample, /* state= */ true), sample)) {
-          table.lane().referenceCreated(sample);
+          table.lane().referenceCreated(sample, table);
           return sample;
         }
       } finally {

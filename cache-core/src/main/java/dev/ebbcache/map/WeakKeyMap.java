@@ -108,7 +108,7 @@ public final class WeakKeyMap<K, V> extends AbstractWeakMap<K, V>
   @Override
   void afterStore(K key, V value, boolean newKey) {
     if (newKey) {
-      table.lane().referenceCreated(key);
+      table.lane().referenceCreated(key, table);
     } else {
       table.lane().afterWrite();
     }

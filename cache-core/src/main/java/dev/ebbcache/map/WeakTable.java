@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.ebbcache.RemovalCause;
 import dev.ebbcache.RemovalListener;
+import dev.ebbcache.internal.drain.Census;
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.drain.RemovalNotifier;
 import java.util.concurrent.ThreadLocalRandom;
@@ -31,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * <p>The weak points: a resize stops that segment's writers and its draining for one pass over its
  * nodes, and keys that share a hash code but have no order are searched one by one.
  */
-final class WeakTable implements Node.Home {
+final class WeakTable implements Node.Home, Census {
   private final @Nullable Slot[][] directory = Directory.create();
   private final int seed = ThreadLocalRandom.current().nextInt();
   private final boolean identity;
@@ -200,6 +201,11 @@ final class WeakTable implements Node.Home {
 
   NodeCursor cursor() {
     return new NodeCursor(directory);
+  }
+
+  @Override
+  public long referenceCount() {
+    return size();
   }
 
   long size() {

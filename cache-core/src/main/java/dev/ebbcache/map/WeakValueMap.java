@@ -73,7 +73,7 @@ public final class WeakValueMap<K, V> extends AbstractWeakMap<K, V>
 
   @Override
   void afterStore(K key, V value, boolean newKey) {
-    table.lane().referenceCreated(value);
+    table.lane().referenceCreated(value, table);
   }
 
   /**

@@ -237,7 +237,7 @@ class DrainerFaultsTest extends DrainerFixture {
       Object referent = new Object();
       referents.add(referent);
       references.add(new Ref(referent, lane, onUnlink));
-      lane.referenceCreated(referent);
+      lane.referenceCreated(referent, () -> 1);
     }
     assertThat(drainer.stats().estimatedBacklog()).isZero();
 
@@ -250,7 +250,7 @@ class DrainerFaultsTest extends DrainerFixture {
     assertThat(drainer.stats().estimatedBacklog()).isLessThan((long) (count * 1.3));
     assertThat(drainer.stats().lag()).isPositive();
     for (int i = 0; i < 100_000 && unlinked.get() == 0; i++) {
-      lane.referenceCreated(lane);
+      lane.referenceCreated(lane, () -> 1);
     }
     assertThat(unlinked).hasPositiveValue();
 

@@ -2,6 +2,7 @@ package dev.ebbcache.internal.cleanup;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.ebbcache.internal.drain.Census;
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.drain.Reclaimable;
 import java.lang.invoke.MethodHandles;
@@ -14,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * Keeps registrations reachable, in stripes chosen by thread. The drainer retains the table from
  * its first use until its registry, to which it is a phantom reference, has been collected.
  */
-final class RegistrationTable extends PhantomReference<Registry> implements Reclaimable {
+final class RegistrationTable extends PhantomReference<Registry> implements Reclaimable, Census {
   /** Enough that running threads rarely share one, and few enough to number with a byte. */
   private static final int STRIPES =
       Math.min(128, Integer.highestOneBit(Runtime.getRuntime().availableProcessors()) * 8);
@@ -104,6 +105,16 @@ final class RegistrationTable extends PhantomReference<Registry> implements Recl
   @Override
   public void unlink() {
     lane.release(this);
+  }
+
+  @Override
+  public long referenceCount() {
+    long count = 0;
+    for (int i = 0; i < STRIPES; i++) {
+      Stripe stripe = existingStripe(i);
+      count += stripe == null ? 0 : stripe.addedCount() - stripe.removedCount();
+    }
+    return count;
   }
 
   long addedCount() {

@@ -146,7 +146,7 @@ public final class Registry {
         asChild.joinParent();
       }
       added = true;
-      lane.actionRegistered(owner);
+      lane.actionRegistered(owner, table);
     } catch (StackOverflowError e) {
       if (!added) {
         throw e; // Otherwise the registration stands, and must not seem to have failed.

@@ -45,8 +45,8 @@ final class Backpressure {
   }
 
   /** To be called for each sampled reference. Gives a concurrent collector time to see them. */
-  void payForSample() {
-    if (ration.isExceeded() && !threads.ownsCurrentThread()) {
+  void payForSample(Census census) {
+    if (ration.isExceeded(census) && !threads.ownsCurrentThread()) {
       throttledWrites.incrementAndGet();
       Pause.forMemory();
     }

@@ -17,27 +17,28 @@ final class CycleRation {
   private static final long BYTES_PER_REFERENCE = 96;
 
   /** For each cycle. The collector may be in no hurry to start one. */
-  private static final int MOST_PAUSES = 100;
+  private static final long LONGEST_RATIONING_NANOS = 1_000_000_000L;
 
-  private final long samplesPerCycle =
-      Runtime.getRuntime().maxMemory() / 4 / BYTES_PER_REFERENCE / BacklogGauge.SAMPLING;
+  private final long ration = Runtime.getRuntime().maxMemory() / 4 / BYTES_PER_REFERENCE;
 
   private WeakReference<Object> sentinel = new WeakReference<>(null);
-  private long samples;
-  private int pauses;
+  private long created;
+  private boolean rationing;
+  private long rationingSince;
 
   /** Asked only when it matters, since loading the management classes takes a while. */
   private @Nullable Boolean concurrent;
 
   /** Counts {@link BacklogGauge#SAMPLING} new references. Returns whether the writer must pause. */
-  synchronized boolean isExceeded() {
+  synchronized boolean isExceeded(Census writersComponent) {
     if (sentinel.refersTo(null)) {
       sentinel = new WeakReference<>(new Object());
-      samples = 0;
-      pauses = 0;
+      created = 0;
+      rationing = false;
     }
-    samples++;
-    if (samples <= samplesPerCycle || pauses == MOST_PAUSES) {
+    created += BacklogGauge.SAMPLING;
+    // What was closed or removed again is plain garbage, however much of it there is.
+    if (created <= ration || writersComponent.referenceCount() <= ration) {
       return false;
     }
     if (concurrent == null) {
@@ -46,8 +47,11 @@ final class CycleRation {
     if (!concurrent || !heapIsHalfFull()) {
       return false;
     }
-    pauses++;
-    return true;
+    if (!rationing) {
+      rationing = true;
+      rationingSince = System.nanoTime();
+    }
+    return System.nanoTime() - rationingSince < LONGEST_RATIONING_NANOS;
   }
 
   private static boolean heapIsHalfFull() {

@@ -50,8 +50,8 @@ public final class Lane implements Executor {
    * To be called outside all locks, in place of {@link #afterWrite}, after a write that made a
    * reference to {@code referent}. The caller may have to help or wait a little.
    */
-  public void referenceCreated(Object referent) {
-    watchBacklog(referent);
+  public void referenceCreated(Object referent, Census census) {
+    watchBacklog(referent, census);
     afterWrite();
   }
 
@@ -59,8 +59,8 @@ public final class Lane implements Executor {
    * As {@link #referenceCreated}, but the caller runs no task even if the drainer has just stopped:
    * a cleaner's tasks are other people's actions.
    */
-  public void actionRegistered(Object owner) {
-    watchBacklog(owner);
+  public void actionRegistered(Object owner, Census census) {
+    watchBacklog(owner, census);
     engine.ensureStarted();
     if (tasks.isCongested() && !engine.isStopped()) {
       try {
@@ -71,12 +71,12 @@ public final class Lane implements Executor {
     }
   }
 
-  private void watchBacklog(Object referent) {
+  private void watchBacklog(Object referent, Census census) {
     int dice = ThreadLocalRandom.current().nextInt();
     try {
       if ((dice & (BacklogGauge.SAMPLING - 1)) == 0) {
         engine.gauge.sample(referent);
-        engine.backpressure.payForSample();
+        engine.backpressure.payForSample(census);
       }
       if ((dice & (Backpressure.WRITES_PER_PAYMENT - 1)) == 0 && engine.gauge.isBehind()) {
         engine.backpressure.payForReferences();
