@@ -1,5 +1,6 @@
 package dev.ebbcache.benchmarks.map;
 
+import com.blogspot.mydailyjava.weaklockfree.WeakConcurrentMap;
 import java.lang.management.ManagementFactory;
 import java.util.Arrays;
 import java.util.List;
@@ -51,24 +52,31 @@ public final class Footprint {
   /** What one more empty map costs, which leaves out whatever all of them share. */
   private static long emptyBytes(String impl) {
     Store[] stores = new Store[1 + EMPTY_MAPS];
-    Arrays.setAll(stores, i -> Store.forIdentityKeys(impl));
+    Arrays.setAll(stores, i -> newStore(impl));
     long adapter = VM.current().sizeOf(stores[0]);
     size(stores[0]); // JOL's own reflection grows the classes that a map may lead to.
     return (size((Object[]) stores) - size(stores[0])) / EMPTY_MAPS - adapter;
   }
 
   private static double bytesPerEntry(String impl, int entries) {
-    Store store = Store.forIdentityKeys(impl);
+    Store store = newStore(impl);
     Object[] keys = new Object[entries];
     Arrays.setAll(keys, i -> new Object());
     for (Object key : keys) {
       store.put(key, "value");
     }
     // The threads of a map in use lead to much that is not the map. An empty one leads there too.
-    Store empty = Store.forIdentityKeys(impl);
+    Store empty = newStore(impl);
     long shared = size(empty);
     long keyBytes = VM.current().sizeOf(keys) + entries * VM.current().sizeOf(keys[0]);
     return (double) (size(store, keys) - keyBytes - shared) / entries;
+  }
+
+  /** A cleaner thread of weak-lock-free leads to all such threads, and so to every other map. */
+  private static Store newStore(String impl) {
+    return impl.equals("weakLockFree")
+        ? new Store.OfWeakLockFree(new WeakConcurrentMap<>(/* cleanerThread= */ false))
+        : Store.forIdentityKeys(impl);
   }
 
   private static long size(Object... roots) {
