@@ -6,32 +6,57 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.stream.IntStream;
+import org.apache.commons.math3.stat.descriptive.DescriptiveStatistics;
+import org.apache.commons.math3.stat.descriptive.rank.Percentile;
 
 /**
  * Ebb's speed over that of each other contender in the same case. Ebb is the contender named {@code
  * ebb}. One whose name starts with {@code ebb} is a variant, and with {@code limit} a bound that
  * does less work; neither counts as a peer.
+ *
+ * <p>Of several rounds, each gives a ratio of its own, and the median of those is reported.
  */
 final class Ratios {
-  private final Map<String, List<Score>> cases = new LinkedHashMap<>();
+  /** For each case and contender, the speed in each round. */
+  private final Map<String, Map<String, List<Double>>> cases = new LinkedHashMap<>();
 
-  private record Score(String contender, double speed) {
+  private record Row(String contender, DescriptiveStatistics ratios) {
     boolean isPeer() {
       return !contender.matches("(?i)(ebb|limit).*");
     }
+
+    double median() {
+      return ratios.getPercentile(50);
+    }
+
+    String spread() {
+      return ratios.getN() == 1
+          ? ""
+          : String.format(
+              Locale.ROOT,
+              ", middle half of %d rounds %.2f to %.2f",
+              ratios.getN(),
+              ratios.getPercentile(25),
+              ratios.getPercentile(75));
+    }
   }
 
+  /** Adds a contender's speed in its next round. */
   void add(String benchmarkCase, String contender, double speed) {
-    cases.computeIfAbsent(benchmarkCase, key -> new ArrayList<>()).add(new Score(contender, speed));
+    cases
+        .computeIfAbsent(benchmarkCase, key -> new LinkedHashMap<>())
+        .computeIfAbsent(contender, key -> new ArrayList<>())
+        .add(speed);
   }
 
   String report() {
     StringBuilder report = new StringBuilder();
     cases.forEach(
-        (name, scores) -> {
-          for (Score ebb : scores) {
-            if (ebb.contender().equalsIgnoreCase("ebb") && scores.size() > 1) {
-              report.append(name).append('\n').append(rows(ebb, scores));
+        (name, speeds) -> {
+          for (String contender : speeds.keySet()) {
+            if (contender.equalsIgnoreCase("ebb") && speeds.size() > 1) {
+              report.append(name).append('\n').append(format(compare(contender, speeds)));
             }
           }
         });
@@ -40,22 +65,38 @@ final class Ratios {
         : "\nEbb's speed over each contender's; above 1, Ebb is faster\n\n" + report;
   }
 
-  private static String rows(Score ebb, List<Score> scores) {
-    List<Score> others = new ArrayList<>(scores);
-    others.remove(ebb);
-    others.sort(Comparator.comparingDouble(Score::speed).reversed());
-    StringBuilder rows = new StringBuilder();
+  /** Returns the other contenders, the fastest first. */
+  private static List<Row> compare(String ebb, Map<String, List<Double>> speeds) {
+    List<Double> own = speeds.getOrDefault(ebb, List.of());
+    return speeds.entrySet().stream()
+        .filter(other -> !other.getKey().equals(ebb))
+        .map(other -> new Row(other.getKey(), divide(own, other.getValue())))
+        .sorted(Comparator.comparingDouble(Row::median))
+        .toList();
+  }
+
+  private static DescriptiveStatistics divide(List<Double> own, List<Double> other) {
+    DescriptiveStatistics ratios = new DescriptiveStatistics();
+    ratios.setPercentileImpl(new Percentile().withEstimationType(Percentile.EstimationType.R_7));
+    IntStream.range(0, Math.min(own.size(), other.size()))
+        .forEach(round -> ratios.addValue(own.get(round) / other.get(round)));
+    return ratios;
+  }
+
+  private static String format(List<Row> rows) {
+    StringBuilder text = new StringBuilder();
     boolean peerSeen = false;
-    for (Score other : others) {
-      rows.append(
+    for (Row row : rows) {
+      text.append(
           String.format(
               Locale.ROOT,
-              "%9.2fx  %s%s\n",
-              ebb.speed() / other.speed(),
-              other.contender(),
-              other.isPeer() && !peerSeen ? " (best peer)" : ""));
-      peerSeen |= other.isPeer();
+              "%9.2fx  %s%s%s\n",
+              row.median(),
+              row.contender(),
+              row.isPeer() && !peerSeen ? " (best peer)" : "",
+              row.spread()));
+      peerSeen |= row.isPeer();
     }
-    return rows.toString();
+    return text.toString();
   }
 }

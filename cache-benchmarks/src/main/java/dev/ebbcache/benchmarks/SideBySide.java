@@ -1,7 +1,6 @@
 package dev.ebbcache.benchmarks;
 
 import java.io.IOException;
-import java.util.Collection;
 import java.util.stream.Collectors;
 import org.openjdk.jmh.Main;
 import org.openjdk.jmh.annotations.Mode;
@@ -12,11 +11,13 @@ import org.openjdk.jmh.runner.Runner;
 import org.openjdk.jmh.runner.RunnerException;
 import org.openjdk.jmh.runner.options.CommandLineOptionException;
 import org.openjdk.jmh.runner.options.CommandLineOptions;
+import org.openjdk.jmh.runner.options.Options;
 import org.openjdk.jmh.runner.options.OptionsBuilder;
 
 /**
  * JMH's command line, followed by Ebb's ratios to its peers in that same run. A suite takes part by
- * naming its contenders in a parameter {@code impl}; see {@link Ratios}.
+ * naming its contenders in a parameter {@code impl}; see {@link Ratios}. With {@code --rounds N}
+ * the run is repeated; see {@link Rounds}.
  */
 public final class SideBySide {
   private static final String CONTENDER = "impl";
@@ -25,19 +26,17 @@ public final class SideBySide {
 
   public static void main(String[] args) throws IOException, RunnerException {
     try {
-      CommandLineOptions options = new CommandLineOptions(args);
+      Rounds rounds = Rounds.parse(args);
+      String[] jmhArguments = rounds.jmhArguments().toArray(String[]::new);
+      CommandLineOptions options = new CommandLineOptions(jmhArguments);
       if (options.shouldHelp()
           || options.shouldList()
           || options.shouldListWithParams()
           || options.shouldListProfilers()
           || options.shouldListResultFormats()) {
-        Main.main(args);
+        Main.main(jmhArguments);
       } else {
-        // A contender that failed quietly would flatter the ratio to the best peer.
-        boolean failOnError = options.shouldFailOnError().orElse(true);
-        report(
-            new Runner(new OptionsBuilder().parent(options).shouldFailOnError(failOnError).build())
-                .run());
+        System.out.print(measure(options, rounds.count()).report());
       }
     } catch (CommandLineOptionException e) {
       System.err.println(e.getMessage() + "; -h lists the options");
@@ -48,19 +47,29 @@ public final class SideBySide {
     }
   }
 
-  private static void report(Collection<RunResult> results) {
+  private static Ratios measure(CommandLineOptions commandLine, int rounds) throws RunnerException {
+    // A contender that failed quietly would flatter the ratio to the best peer.
+    boolean failOnError = commandLine.shouldFailOnError().orElse(true);
+    Options options =
+        new OptionsBuilder().parent(commandLine).shouldFailOnError(failOnError).build();
     Ratios ratios = new Ratios();
-    for (RunResult result : results) {
-      BenchmarkParams params = result.getParams();
-      if (params.getParamsKeys().contains(CONTENDER)) {
-        double score = result.getPrimaryResult().getScore();
-        ratios.add(
-            describe(params),
-            params.getParam(CONTENDER),
-            params.getMode() == Mode.Throughput ? score : 1 / score);
+    for (int round = 0; round < rounds; round++) {
+      for (RunResult result : new Runner(options).run()) {
+        add(result, ratios);
       }
     }
-    System.out.print(ratios.report());
+    return ratios;
+  }
+
+  private static void add(RunResult result, Ratios ratios) {
+    BenchmarkParams params = result.getParams();
+    if (params.getParamsKeys().contains(CONTENDER)) {
+      double score = result.getPrimaryResult().getScore();
+      ratios.add(
+          describe(params),
+          params.getParam(CONTENDER),
+          params.getMode() == Mode.Throughput ? score : 1 / score);
+    }
   }
 
   private static String describe(BenchmarkParams params) {

@@ -17,4 +17,17 @@ class RatiosTest {
     assertThat(ratios.report().lines().map(String::strip))
         .endsWith("read", "0.80x  limitStrong", "2.00x  caffeine (best peer)", "8.00x  guava");
   }
+
+  @Test
+  void reportsTheMedianOfEachRoundsOwnRatio() {
+    Ratios ratios = new Ratios();
+    double[][] rounds = {{100, 50}, {30, 10}, {10, 10}, {400, 100}, {90, 10}};
+    for (double[] round : rounds) {
+      ratios.add("read", "ebb", round[0]);
+      ratios.add("read", "guava", round[1]);
+    }
+
+    assertThat(ratios.report().lines().map(String::strip))
+        .endsWith("3.00x  guava (best peer), middle half of 5 rounds 2.00 to 4.00");
+  }
 }
