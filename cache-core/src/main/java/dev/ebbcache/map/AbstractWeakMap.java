@@ -224,8 +224,7 @@ abstract class AbstractWeakMap<K, V> implements ConcurrentMap<K, V>, Component {
 
   @SuppressWarnings("unchecked")
   final @Nullable V visibleValue(Node node) {
-    Object state = node.state();
-    return (V) (table.mayHoldReservations() ? Reservation.visible(state) : state);
+    return (V) table.visibleValue(node);
   }
 
   /** Returns the value that was there, or null if there was none or it was not the expected. */

@@ -7,7 +7,7 @@ import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The nodes that share one hash, in a skip list sorted by {@link KeyOrder}.
+ * The nodes that share one hash but are not equal, in a skip list sorted by {@link KeyOrder}.
  *
  * <p>Searches take no lock, and are the only place where keys are compared. They step over a link
  * whose key has died, since it can no longer say which way to go. Changes are made under the
@@ -90,27 +90,27 @@ final class Bucket extends Slot {
     return size;
   }
 
-  @Nullable Node find(Object key, boolean identity) {
-    int rank = identity ? UNORDERED : KeyOrder.rank(key);
+  @Nullable Node find(Object key) {
+    int rank = KeyOrder.rank(key);
     if (rank == UNORDERED) {
-      return scan(head, Integer.MAX_VALUE, key, identity);
+      return scan(head, Integer.MAX_VALUE, key);
     }
     Node found = findInOrder(key, rank);
     // Keys of other classes may be equal to this one, and so may those that went in unordered.
     if (found == null) {
-      found = scan(head, rank, key, false);
+      found = scan(head, rank, key);
     }
-    return found != null ? found : scan(lastBefore(null, rank + 1), Integer.MAX_VALUE, key, false);
+    return found != null ? found : scan(lastBefore(null, rank + 1), Integer.MAX_VALUE, key);
   }
 
   /** Returns where {@code key} would go, or null if it is here already. */
-  @Nullable Insertion plan(Object key, boolean identity) {
+  @Nullable Insertion plan(Object key) {
     // Read first: an equal key that the search misses must invalidate the plan.
     int stamp = insertions;
-    if (find(key, identity) != null) {
+    if (find(key) != null) {
       return null;
     }
-    int rank = identity || size < UNORDERED_LIMIT ? UNORDERED : KeyOrder.rank(key);
+    int rank = size < UNORDERED_LIMIT ? UNORDERED : KeyOrder.rank(key);
     return rank == UNORDERED
         ? new Insertion(new Link(head.table, rank, 1), head, stamp)
         : new Insertion(new Link(head.table, rank, randomHeight()), lastBefore(key, rank), stamp);
@@ -165,7 +165,7 @@ final class Bucket extends Slot {
       Node node = link.node();
       Object stored = node.key();
       if (stored != null && link.rank == rank) {
-        if (node.matches(key, false)) {
+        if (node.matches(key)) {
           return node;
         }
         if (KeyOrder.compare(key, stored) < 0) {
@@ -176,10 +176,10 @@ final class Bucket extends Slot {
     return null;
   }
 
-  private static @Nullable Node scan(Link after, int endRank, Object key, boolean identity) {
+  private static @Nullable Node scan(Link after, int endRank, Object key) {
     for (Link link = after.next(); link != null && link.rank < endRank; link = link.next()) {
       Node node = link.node();
-      if (node.matches(key, identity)) {
+      if (node.matches(key)) {
         return node;
       }
     }

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Directory {
   /** Sixteen segments spread the writers, and still leave an empty map under 500 bytes. */
-  static final int SEGMENT_BITS = 4;
+  private static final int SEGMENT_BITS = 4;
 
   static final int SEGMENTS = 1 << SEGMENT_BITS;
 
@@ -26,7 +26,7 @@ final class Directory {
   }
 
   static int segmentOf(int hash) {
-    return hash & (SEGMENTS - 1);
+    return hash >>> (Integer.SIZE - SEGMENT_BITS);
   }
 
   /** Pairs with {@link #set}: whoever sees a resized array also sees all that was copied to it. */

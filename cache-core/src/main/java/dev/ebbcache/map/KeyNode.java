@@ -30,13 +30,15 @@ final class KeyNode extends Node {
   }
 
   @Override
-  boolean matches(Object key, boolean identity) {
+  boolean hasKey(Object object) {
     // Unlike get, refersTo does not keep a dying key alive through a concurrent collection.
-    if (refersTo(key)) {
+    return refersTo(object);
+  }
+
+  @Override
+  boolean matches(Object key) {
+    if (hasKey(key)) {
       return true;
-    }
-    if (identity) {
-      return false;
     }
     Object stored = get();
     return stored != null && key.equals(stored);

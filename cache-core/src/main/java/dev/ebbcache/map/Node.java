@@ -29,8 +29,11 @@ abstract class Node extends Slot implements Reclaimable {
 
   abstract @Nullable Object state();
 
-  /** Whether this is the entry for {@code key}. May call the key's {@code equals}. */
-  abstract boolean matches(Object key, boolean identity);
+  /** Whether this very object is the key. */
+  abstract boolean hasKey(Object object);
+
+  /** Whether the key equals {@code key}. May call its {@code equals}. */
+  abstract boolean matches(Object key);
 
   /** Returns the node that would stand for this entry in the given state. */
   abstract Node successor(Object state);

@@ -45,11 +45,26 @@ final class Segment {
   }
 
   /** Adds a node, unless its hash is taken. A reservation is not {@code counted} until filled. */
-  synchronized boolean add(Node node, boolean counted) {
-    @Nullable Slot[] slots = slots();
-    if (Slots.find(slots, node.hash) != null) {
-      return false;
+  synchronized boolean addIfHashIsFree(Node node, boolean counted) {
+    boolean free = Slots.find(slots(), node.hash) == null;
+    if (free) {
+      insert(node, counted);
     }
+    return free;
+  }
+
+  /** Adds a node, unless there is one for this very key. */
+  synchronized boolean addIfKeyIsNew(Node node, boolean counted, Object key) {
+    boolean isNew = Slots.findReferent(slots(), node.hash, key) == null;
+    if (isNew) {
+      insert(node, counted);
+    }
+    return isNew;
+  }
+
+  @SuppressWarnings("NonAtomicVolatileUpdate") // Its callers hold the lock.
+  private void insert(Node node, boolean counted) {
+    @Nullable Slot[] slots = slots();
     // At most five eighths full: runs stay short, and slots cost 6.4 to 12.8 bytes an entry.
     if (occupied + tombstones >= slots.length / 8 * 5) {
       slots = resize(slots, occupied + 1);
@@ -68,7 +83,6 @@ final class Segment {
     if (reused) {
       tombstones--;
     }
-    return true;
   }
 
   /** Adds a node to a bucket, unless the bucket has changed in a way that matters. */

@@ -29,7 +29,7 @@ final class SelfReferenceCheck {
 
   void inspect(Node node, Object value) {
     try {
-      if (node.matches(value, /* identity= */ true)) {
+      if (node.hasKey(value)) {
         warnOfKeyAsValue(value);
       } else if (reportedPaths != null && reportedPaths.size() < MAXIMUM_PATHS) {
         search(node, value, reportedPaths);

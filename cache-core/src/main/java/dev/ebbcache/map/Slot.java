@@ -5,7 +5,7 @@ import java.lang.ref.WeakReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a table holds for one hash: a {@link Node}, or a {@link Bucket} of several. Only nodes use
+ * What a table holds in one place: a {@link Node}, or a {@link Bucket} of several. Only nodes use
  * the weak reference. It is inherited here so that a probe reads any hash with no type check.
  */
 class Slot extends WeakReference<Object> {

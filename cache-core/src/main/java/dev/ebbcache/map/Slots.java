@@ -33,9 +33,20 @@ final class Slots {
   /** Returns the occupant with this hash, or null. Needs no lock. */
   static @Nullable Slot find(@Nullable Slot[] slots, int hash) {
     int mask = slots.length - 1;
-    for (int i = start(hash); ; i++) {
+    for (int i = hash; ; i++) {
       Slot slot = get(slots, i & mask);
       if (slot == null || (slot.hash == hash && slot != TOMBSTONE)) {
+        return slot;
+      }
+    }
+  }
+
+  /** Returns the occupant that refers to this very object, or null. Needs no lock. */
+  static @Nullable Slot findReferent(@Nullable Slot[] slots, int hash, Object referent) {
+    int mask = slots.length - 1;
+    for (int i = hash; ; i++) {
+      Slot slot = get(slots, i & mask);
+      if (slot == null || slot.refersTo(referent)) {
         return slot;
       }
     }
@@ -44,7 +55,7 @@ final class Slots {
   /** Returns where this very occupant is, or -1. Touches no other occupant. */
   static int indexOf(@Nullable Slot[] slots, Slot occupant) {
     int mask = slots.length - 1;
-    for (int i = start(occupant.hash); ; i++) {
+    for (int i = occupant.hash; ; i++) {
       Slot slot = slots[i & mask];
       if (slot == occupant) {
         return i & mask;
@@ -58,7 +69,7 @@ final class Slots {
   /** Returns the first null or tombstone on the probe path of a hash. */
   static int vacancy(@Nullable Slot[] slots, int hash) {
     int mask = slots.length - 1;
-    for (int i = start(hash); ; i++) {
+    for (int i = hash; ; i++) {
       Slot slot = slots[i & mask];
       if (slot == null || slot == TOMBSTONE) {
         return i & mask;
@@ -92,9 +103,5 @@ final class Slots {
       }
     }
     return copy;
-  }
-
-  private static int start(int hash) {
-    return hash >>> Directory.SEGMENT_BITS;
   }
 }

@@ -31,8 +31,13 @@ class ValueNode extends Node {
   }
 
   @Override
-  final boolean matches(Object key, boolean identity) {
-    return key == this.key || (!identity && key.equals(this.key));
+  final boolean hasKey(Object object) {
+    return object == key;
+  }
+
+  @Override
+  final boolean matches(Object key) {
+    return hasKey(key) || key.equals(this.key);
   }
 
   @Override

@@ -76,9 +76,11 @@ public final class WeakKeyMap<K, V> extends AbstractWeakMap<K, V>
   }
 
   @Override
+  @SuppressWarnings("unchecked")
   public @Nullable V get(Object key) {
-    KeyNode node = (KeyNode) table.find(key, table.hash(key));
-    return node == null ? null : visibleValue(node);
+    WeakTable table = this.table; // or it would be loaded again after each acquiring read
+    KeyNode node = (KeyNode) table.find(key);
+    return node == null ? null : (V) table.visibleValue(node);
   }
 
   /**
@@ -91,7 +93,7 @@ public final class WeakKeyMap<K, V> extends AbstractWeakMap<K, V>
    */
   @SuppressWarnings("unchecked")
   public @Nullable K storedKey(K key) {
-    Node node = table.find(key, table.hash(key));
+    Node node = table.find(key);
     return node == null || visibleValue(node) == null ? null : (K) node.key();
   }
 

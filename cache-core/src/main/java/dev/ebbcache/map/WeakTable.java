@@ -21,21 +21,27 @@ import org.jspecify.annotations.Nullable;
  * <p>An entry is one object, a {@link Node}, which is also the weak reference. References must not
  * be copied, and chains cannot be relinked under readers, so the table uses open addressing ({@link
  * Slots}). A resize puts the same nodes in a new array and leaves the old one untouched for the
- * readers still in it. The low bits of the hash choose one of a few {@link Segment}s, each with its
- * own array and lock.
+ * readers still in it. The high bits of the hash choose one of a few {@link Segment}s, each with
+ * its own array and lock.
  *
- * <p>A hash has at most one slot; keys that share a hash share a {@link Bucket}. That is what keeps
- * {@code equals} out of the lock: a writer compares keys first, and under the lock only checks that
- * the slot for its hash is as it saw it. Hash codes are mixed with a seed of the table's own, so
- * that neither a pattern in them nor copying from another table builds long runs.
+ * <p>Where keys are compared with {@code equals}, a hash has at most one slot; keys that share a
+ * hash share a {@link Bucket}. That is what keeps {@code equals} out of the lock: a writer compares
+ * keys first, and under the lock only checks that the slot for its hash is as it saw it. Comparing
+ * by identity runs no user code, so there each key has a slot of its own. Hash codes are mixed with
+ * a seed of the table's own, so that neither a pattern in them nor copying from another table
+ * builds long runs.
  *
  * <p>The weak points: a resize stops that segment's writers and its draining for one pass over its
  * nodes, and keys that share a hash code but have no order are searched one by one.
  */
 final class WeakTable implements Node.Home, Census {
   private final @Nullable Slot[][] directory = Directory.create();
-  private final int seed = ThreadLocalRandom.current().nextInt();
-  private final boolean identity;
+
+  /**
+   * Random, and odd exactly if keys are compared by identity. One field serves for both because
+   * reads overlap their cache misses only as far as the processor has room for their loads.
+   */
+  private final int seed;
 
   private final AtomicReferenceArray<@Nullable Segment> segments =
       new AtomicReferenceArray<>(Directory.SEGMENTS);
@@ -47,7 +53,7 @@ final class WeakTable implements Node.Home, Census {
 
   @SuppressWarnings("unchecked") // The table only holds what the listener's own map puts in it.
   WeakTable(boolean identity, Lane lane, @Nullable RemovalListener<?, ?> listener) {
-    this.identity = identity;
+    this.seed = (ThreadLocalRandom.current().nextInt() << 1) | (identity ? 1 : 0);
     this.lane = lane;
     this.notifier =
         listener == null
@@ -65,7 +71,11 @@ final class WeakTable implements Node.Home, Census {
   }
 
   boolean comparesByIdentity() {
-    return identity;
+    return isIdentity(seed);
+  }
+
+  private static boolean isIdentity(int seed) {
+    return (seed & 1) != 0;
   }
 
   /** To be called before a {@link Reservation} becomes a node's state. */
@@ -83,17 +93,26 @@ final class WeakTable implements Node.Home, Census {
     return everReserved;
   }
 
-  int hashCodeOf(Object key) {
-    return identity ? System.identityHashCode(key) : key.hashCode();
+  /** Returns the value that a reader sees in a node. */
+  @Nullable Object visibleValue(Node node) {
+    Object state = node.state();
+    return everReserved ? Reservation.visible(state) : state;
+  }
+
+  int hash(Object key) {
+    requireNonNull(key, "key");
+    return comparesByIdentity() ? identityHash(key, seed) : mix(key.hashCode());
+  }
+
+  /** Such a code is random to begin with, and the product differs enough from table to table. */
+  private static int identityHash(Object key, int seed) {
+    return System.identityHashCode(key) * seed;
   }
 
   /** Each step can be undone, so only equal hash codes give equal hashes. */
-  int hash(Object key) {
-    int hash = (hashCodeOf(requireNonNull(key, "key")) ^ seed) * 0x9E3779B1;
+  private int mix(int hashCode) {
+    int hash = (hashCode ^ seed) * 0x9E3779B1;
     hash ^= hash >>> 16;
-    if (identity) {
-      return hash; // random to begin with
-    }
     // With one round less, some seeds give runs of thousands for codes such as i << 16.
     hash *= 0x21F0AAAD;
     hash = (hash ^ (hash >>> 15)) * 0x735A2D97;
@@ -102,14 +121,31 @@ final class WeakTable implements Node.Home, Census {
 
   /** Returns the node for a key, in whatever state, or null. Takes no lock. */
   @Nullable Node find(Object key, int hash) {
+    return comparesByIdentity() ? findIdentical(key, hash) : findEqual(key, hash);
+  }
+
+  /** The same for a caller that has no other use for the hash. */
+  @Nullable Node find(Object key) {
+    requireNonNull(key, "key");
+    int seed = this.seed;
+    return isIdentity(seed)
+        ? findIdentical(key, identityHash(key, seed))
+        : findEqual(key, mix(key.hashCode()));
+  }
+
+  private @Nullable KeyNode findIdentical(Object key, int hash) {
+    return (KeyNode) Slots.findReferent(slotsOf(hash), hash, key);
+  }
+
+  private @Nullable Node findEqual(Object key, int hash) {
     Slot slot = slotOf(hash);
     if (slot instanceof KeyNode node) {
-      return node.matches(key, identity) ? node : null;
+      return node.matches(key) ? node : null;
     }
     if (slot instanceof ValueNode node) {
-      return node.matches(key, identity) ? node : null;
+      return node.matches(key) ? node : null;
     }
-    return slot == null ? null : ((Bucket) slot).find(key, identity);
+    return slot == null ? null : ((Bucket) slot).find(key);
   }
 
   /**
@@ -119,14 +155,17 @@ final class WeakTable implements Node.Home, Census {
   boolean add(Node node, Object key) {
     Segment segment = segmentOf(node.hash);
     boolean counted = !(node.state() instanceof Reservation);
+    if (comparesByIdentity()) {
+      return segment.addIfKeyIsNew(node, counted, key);
+    }
     while (true) {
       Slot slot = slotOf(node.hash);
       if (slot == null) {
-        if (segment.add(node, counted)) {
+        if (segment.addIfHashIsFree(node, counted)) {
           return true;
         }
       } else if (slot instanceof Bucket bucket) {
-        Bucket.Insertion insertion = bucket.plan(key, identity);
+        Bucket.Insertion insertion = bucket.plan(key);
         if (insertion == null) {
           return false;
         }
@@ -135,7 +174,7 @@ final class WeakTable implements Node.Home, Census {
         }
       } else {
         Node other = (Node) slot;
-        if (other.matches(key, identity)) {
+        if (other.matches(key)) {
           return false;
         }
         if (other.key() == null) {
@@ -252,7 +291,11 @@ final class WeakTable implements Node.Home, Census {
   }
 
   private @Nullable Slot slotOf(int hash) {
-    return Slots.find(Directory.get(directory, Directory.segmentOf(hash)), hash);
+    return Slots.find(slotsOf(hash), hash);
+  }
+
+  private @Nullable Slot[] slotsOf(int hash) {
+    return Directory.get(directory, Directory.segmentOf(hash));
   }
 
   private Segment segmentOf(int hash) {

@@ -9,6 +9,7 @@ import dev.ebbcache.RemovalCause;
 import dev.ebbcache.testing.Waiting;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -114,6 +115,37 @@ class HardKeysTest {
     assertThatIllegalStateException().isThrownBy(() -> map.compute(first, map::put));
     assertThat(map.keySet().removeAll(keys)).isTrue();
     assertThat(map.size()).isZero();
+  }
+
+  @Test
+  void keysWithOneIdentityHashCodeHaveAnEntryEach() {
+    List<Object> twins = twoObjectsWithOneIdentityHashCode();
+    WeakKeyMap<Object, String> map = WeakKeyMap.identityKeys().build();
+    map.put(twins.get(0), "first");
+    assertThat(map.get(twins.get(1))).isNull();
+    assertThat(map.computeIfAbsent(twins.get(1), key -> "second")).isEqualTo("second");
+    assertThat(twins).map(map::get).containsExactly("first", "second");
+    Tables.assertSound(map.table);
+
+    Tables.nodeOf(map, twins.get(0)).enqueue();
+    Waiting.collectUntil(() -> map.size() == 1);
+
+    // The probe for the second now passes the place that the first has left.
+    assertThat(map.putIfAbsent(twins.get(1), "third")).isEqualTo("second");
+    assertThat(map.get(twins.get(0))).isNull();
+    Tables.assertSound(map.table);
+  }
+
+  /** Takes about 60,000 objects, since the code has 31 bits. */
+  private static List<Object> twoObjectsWithOneIdentityHashCode() {
+    Map<Integer, Object> seen = new HashMap<>();
+    while (true) {
+      Object next = new Object();
+      Object earlier = seen.put(System.identityHashCode(next), next);
+      if (earlier != null) {
+        return List.of(earlier, next);
+      }
+    }
   }
 
   @ParameterizedTest

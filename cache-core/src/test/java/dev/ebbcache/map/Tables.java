@@ -3,7 +3,10 @@ package dev.ebbcache.map;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.lang.reflect.Field;
+import java.util.Collections;
 import java.util.HashSet;
+import java.util.IdentityHashMap;
+import java.util.Objects;
 import java.util.Set;
 
 /** Looks inside a table, and plays the collector. */
@@ -11,7 +14,7 @@ final class Tables {
   private Tables() {}
 
   static Node nodeOf(AbstractWeakMap<?, ?> map, Object key) {
-    return map.table.find(key, map.table.hash(key));
+    return map.table.find(key);
   }
 
   static int capacity(WeakTable table) {
@@ -37,20 +40,28 @@ final class Tables {
 
   /** Checks the invariants of a table that nobody is changing. */
   static void assertSound(WeakTable table) {
-    Set<Integer> hashes = new HashSet<>();
+    Set<Object> claims =
+        table.comparesByIdentity()
+            ? Collections.newSetFromMap(new IdentityHashMap<>())
+            : new HashSet<>();
     long nodes = 0;
     for (Slot[] slots : directory(table)) {
       assertThat(slots).as("a null to end probes").containsNull();
       for (Slot slot : slots) {
         if (slot != null && slot != Slots.TOMBSTONE) {
-          assertThat(hashes.add(slot.hash)).as("one slot for each hash").isTrue();
-          assertThat(Slots.find(slots, slot.hash) == slot).as("reachable by probing").isTrue();
+          Object claim = table.comparesByIdentity() ? identityOf(slot) : slot.hash;
+          assertThat(claims.add(claim)).as("one slot for each key or hash").isTrue();
+          assertThat(Slots.indexOf(slots, slot)).as("reachable by probing").isNotNegative();
           nodes += slot instanceof Bucket bucket ? countLinks(bucket) : 1;
         }
       }
     }
     assertThat(table.size()).as("size").isEqualTo(nodes);
     assertThat(table.stats().estimatedSize()).as("estimatedSize").isEqualTo(nodes);
+  }
+
+  private static Object identityOf(Slot slot) {
+    return Objects.requireNonNullElse(slot.get(), slot);
   }
 
   private static int countLinks(Bucket bucket) {

@@ -25,8 +25,7 @@ public final class TableProbe {
 
   /** Returns the collector's and the drainer's part in the death of a key's present entry. */
   public static Death deathOf(Map<?, ?> map, Object key) {
-    WeakTable table = tableOf(map);
-    Node node = table.find(key, table.hash(key));
+    Node node = tableOf(map).find(key);
     return new Death(node::clear, node::unlink);
   }
 
