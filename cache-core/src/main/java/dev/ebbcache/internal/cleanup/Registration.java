@@ -24,6 +24,10 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
    * In order: the action, or a {@link HeldAction} around it; the {@link Thread} that is running it;
    * null. An action that is itself a thread is always wrapped. The registry sets it to null if it
    * fails to enlist the registration, which the collector may enqueue all the same.
+   *
+   * <p>While it runs its action as a task, it is its own state in place of the thread. By then it
+   * is often in the old generation, where G1 would scan its neighbours for each store of a far
+   * object.
    */
   volatile @Nullable Object state;
 
@@ -108,7 +112,7 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
   @Override
   public void run() {
     Runnable action = bareAction();
-    if (action != null && claim(action)) {
+    if (action != null && STATE.compareAndSet(this, action, this)) {
       runAbandoned(action);
     } else if (state instanceof HeldAction held) {
       held.ownerDied();
@@ -147,25 +151,30 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
 
   boolean isClaimed() {
     Object seen = state;
-    return seen == null || seen instanceof Thread;
+    return seen == null || seen instanceof Thread || seen instanceof Registration;
   }
 
   /** Whether its action is running or about to, other than inside the caller's own close. */
   boolean isUnderWayElsewhere() {
     Object seen = state;
+    if (seen instanceof Registration) {
+      return !registry.lane().isRunningOnThisThread(this);
+    }
     return seen instanceof HeldAction held
         ? held.isDueElsewhere()
         : seen instanceof Thread runner && !runner.equals(Thread.currentThread());
   }
 
-  /** Returns the thread that is running the action now. */
+  /** Returns the thread that is running a held action now. */
   @Nullable Thread runner() {
     return state instanceof Thread thread ? thread : null;
   }
 
   private @Nullable Runnable bareAction() {
     Object seen = state;
-    return seen instanceof HeldAction || seen instanceof Thread ? null : (Runnable) seen;
+    return seen instanceof HeldAction || seen instanceof Thread || seen instanceof Registration
+        ? null
+        : (Runnable) seen;
   }
 
   @Override

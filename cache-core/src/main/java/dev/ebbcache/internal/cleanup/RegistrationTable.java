@@ -107,12 +107,16 @@ final class RegistrationTable extends PhantomReference<Registry> implements Recl
     lane.release(this);
   }
 
+  /** Never negative. Writers call it, so it has no lambda that a full heap could fail to link. */
   @Override
   public long referenceCount() {
     long count = 0;
     for (int i = 0; i < STRIPES; i++) {
       Stripe stripe = existingStripe(i);
-      count += stripe == null ? 0 : stripe.addedCount() - stripe.removedCount();
+      if (stripe != null) {
+        long removed = stripe.removedCount();
+        count += stripe.addedCount() - removed;
+      }
     }
     return count;
   }

@@ -23,9 +23,10 @@ import org.jspecify.annotations.Nullable;
  * the way from the collector to the action allocates nothing, as it matters most in a full heap.
  *
  * <p>A {@link Registration} is the phantom reference, the user's handle and the worker's task in
- * one object. Whoever swaps its action for their own thread runs it. Until the action has finished
- * the {@link RegistrationTable} keeps the registration reachable. One that needs more (bytes, a
- * traced site, relatives, a guard, an executor) has a {@link HeldAction} in its action's place.
+ * one object. Whoever swaps its action for a mark of their own runs it. Until the action has
+ * finished the {@link RegistrationTable} keeps the registration reachable. One that needs more
+ * (bytes, a traced site, relatives, a guard, an executor) has a {@link HeldAction} in its action's
+ * place.
  *
  * <p>The drainer retains the table, the table its registrations, and only they and the component
  * this registry. An empty registry therefore goes with its component, listener and executor and
@@ -220,8 +221,7 @@ public final class Registry {
   }
 
   public long outstandingCount() {
-    long cleaned = cleanedCount();
-    return registeredCount() - cleaned;
+    return table.referenceCount();
   }
 
   public long collectedCount() {

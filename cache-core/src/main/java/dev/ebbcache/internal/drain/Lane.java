@@ -152,6 +152,11 @@ public final class Lane implements Executor {
         });
   }
 
+  /** Whether the caller is inside this task, which was submitted to this lane. Needs no memory. */
+  public boolean isRunningOnThisThread(Task task) {
+    return pool.isRunningOnThisThread(tasks, task);
+  }
+
   /**
    * Returns this component's second lane, for Ebb's own maintenance. Its thread runs no listener or
    * cleanup action, so none can hold it up.

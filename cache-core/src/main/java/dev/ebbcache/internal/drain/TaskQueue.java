@@ -22,8 +22,12 @@ final class TaskQueue {
   // The pool's bookkeeping.
   @Nullable TaskQueue nextActive;
   boolean active;
-  boolean runByCaller;
   int running;
+
+  /** After the pool has stopped: the one writer that is running a task, and that task. */
+  @Nullable Thread caller;
+
+  @Nullable Task callersTask;
 
   private final AtomicLong size = new AtomicLong();
   private volatile boolean congested;

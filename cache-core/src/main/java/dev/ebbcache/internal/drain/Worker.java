@@ -21,9 +21,10 @@ final class Worker implements Runnable {
   boolean idle;
   boolean retired;
 
-  /** The queue that the running task came from, and its position there. */
-  @Nullable TaskQueue source;
+  /** The running task, the queue that it came from, and its position there. */
+  @Nullable Task task;
 
+  @Nullable TaskQueue source;
   long position;
 
   /** Whether the watchdog has seen the running task, when it first did, and if it was logged. */
@@ -79,12 +80,12 @@ final class Worker implements Runnable {
 
   /** A method of its own, so that no local variable pins a finished task while the thread parks. */
   private boolean runOne() {
-    Task task = pool.next(this, isCrowded());
+    Task next = pool.next(this, isCrowded());
     TaskQueue from = source;
-    if (task == null || from == null) {
+    if (next == null || from == null) {
       return false;
     }
-    run(task, from);
+    run(next, from);
     return true;
   }
 

@@ -96,6 +96,7 @@ final class WorkerPool {
         finish(worker.source);
         worker.resting = crowded && worker.source.running > 0;
         worker.source = null;
+        worker.task = null;
       }
       if (waking == worker) {
         waking = null;
@@ -134,6 +135,7 @@ final class WorkerPool {
         activate(queue);
       }
       if (task != null) {
+        worker.task = task;
         worker.source = queue;
         worker.position = position;
         worker.seen = false;
@@ -301,21 +303,35 @@ final class WorkerPool {
     for (long left = queue.size(); left > 0; left--) {
       Task task;
       synchronized (this) {
-        task = queue.runByCaller ? null : start(queue);
+        task = queue.caller != null ? null : start(queue);
         if (task == null) {
           return;
         }
-        queue.runByCaller = true;
+        queue.caller = Thread.currentThread();
+        queue.callersTask = task;
       }
       try {
         Worker.run(task, queue);
       } finally {
         synchronized (this) {
-          queue.runByCaller = false;
+          queue.caller = null;
+          queue.callersTask = null;
           finish(queue);
         }
       }
     }
+  }
+
+  @SuppressWarnings("ReferenceEquality")
+  synchronized boolean isRunningOnThisThread(TaskQueue queue, Task task) {
+    Thread current = Thread.currentThread();
+    for (int i = 0; i < workers.size(); i++) { // an iterator would need memory
+      Worker worker = workers.get(i);
+      if (worker.task == task && worker.thread == current) {
+        return true;
+      }
+    }
+    return queue.callersTask == task && queue.caller == current;
   }
 
   long pendingCount() {
