@@ -3,14 +3,12 @@ package dev.ebbcache.tests.cache;
 import static dev.ebbcache.RemovalCause.COLLECTED;
 import static dev.ebbcache.RemovalCause.PRESSURE;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.heap.HeapBudget;
+import dev.ebbcache.tests.fork.Collecting;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.MemoryHog;
-import java.time.Duration;
-import java.util.concurrent.Callable;
 import org.junit.jupiter.api.Test;
 
 /** A lambda whose linking runs out of memory fails for good, so none may wait for a full heap. */
@@ -39,25 +37,15 @@ class EarlyLinkingTest {
       for (int key = 0; key < 3_000; key++) {
         cache.put(key, new byte[8 << 10]);
       }
-      collectUntil(() -> HeapBudget.shared().stats().estimatedCacheBytes() > 0);
+      Collecting.until(() -> HeapBudget.shared().stats().estimatedCacheBytes() > 0);
       assertThat(cache.stats().evictionCount()).isZero();
       System.out.println(PRESSURE_BEGINS);
 
       MemoryHog hog = new MemoryHog();
       hog.take(0.45);
-      collectUntil(() -> cache.stats().removalCount(PRESSURE) > 0);
+      Collecting.until(() -> cache.stats().removalCount(PRESSURE) > 0);
       hog.take(1);
-      collectUntil(() -> cache.stats().removalCount(COLLECTED) > 0);
-    }
-
-    private static void collectUntil(Callable<Boolean> condition) {
-      await()
-          .atMost(Duration.ofMinutes(1))
-          .until(
-              () -> {
-                System.gc();
-                return condition.call();
-              });
+      Collecting.until(() -> cache.stats().removalCount(COLLECTED) > 0);
     }
   }
 }

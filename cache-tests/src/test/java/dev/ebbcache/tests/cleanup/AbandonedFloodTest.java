@@ -3,6 +3,7 @@ package dev.ebbcache.tests.cleanup;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.cleanup.ResourceCleaner;
+import dev.ebbcache.tests.fork.Collecting;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
 import dev.ebbcache.tests.fork.Scenario;

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 import dev.ebbcache.cleanup.BudgetExceededException;
 import dev.ebbcache.cleanup.ResourceCleaner;
+import dev.ebbcache.tests.fork.Collecting;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
 import java.lang.management.BufferPoolMXBean;

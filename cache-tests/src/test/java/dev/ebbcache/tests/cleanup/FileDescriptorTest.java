@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.sun.management.UnixOperatingSystemMXBean;
 import dev.ebbcache.cache.ResourceCache;
 import dev.ebbcache.cleanup.ResourceCleaner;
+import dev.ebbcache.tests.fork.Collecting;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
 import java.io.IOException;

@@ -9,13 +9,13 @@ import static org.awaitility.Awaitility.await;
 import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.heap.HeapBudget;
+import dev.ebbcache.tests.fork.Collecting;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.Test;
 
 /** The heap budget on real collectors. Its control law is tested on paper, in cache-core. */
@@ -25,16 +25,6 @@ class HeapBudgetTest {
 
   private static Traffic untuned() {
     return new Traffic(SoftCache.builder().build());
-  }
-
-  private static void collectUntil(BooleanSupplier condition) {
-    await()
-        .atMost(PATIENCE)
-        .until(
-            () -> {
-              System.gc();
-              return condition.getAsBoolean();
-            });
   }
 
   @OnEveryJvm
@@ -146,14 +136,14 @@ class HeapBudgetTest {
       Object key = new Object();
       SoftCache<Object, Object> cache = SoftCache.builder().build();
       cache.put(key, "value");
-      collectUntil(
+      Collecting.until(
           () -> HeapBudget.shared().stats().estimatedCacheBytes() > 0 && cache.estimatedSize() > 0);
       return new WeakReference<>(key);
     }
 
     public static void main(String[] args) {
       WeakReference<Object> key = useAndDrop();
-      collectUntil(
+      Collecting.until(
           () -> key.refersTo(null) && HeapBudget.shared().stats().estimatedCacheBytes() == 0);
     }
   }
@@ -174,7 +164,7 @@ class HeapBudgetTest {
       while (application.size() < 0.88 * (double) Runtime.getRuntime().maxMemory() / CHUNK) {
         application.add(new byte[CHUNK]);
       }
-      collectUntil(() -> traffic.heapShare() < 0.02);
+      Collecting.until(() -> traffic.heapShare() < 0.02);
 
       Drainer.shared().flush(PATIENCE);
       long tasks = Drainer.shared().stats().completedTaskCount();

@@ -4,6 +4,7 @@ import static dev.ebbcache.RemovalCause.COLLECTED;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.map.WeakKeyMap;
+import dev.ebbcache.tests.fork.Collecting;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
 import java.time.Duration;
@@ -59,9 +60,9 @@ class MapChurnTest {
         writers.shutdown();
       }
 
-      Heap.collectUntil(() -> assertThat(map.size()).isZero());
+      Collecting.untilAsserted(() -> assertThat(map.size()).isZero());
       assertThat(map.stats().removalCount(COLLECTED)).isPositive().isEqualTo(inserted);
-      Heap.collectUntil(() -> assertThat(Heap.liveBytes() - empty).isLessThan(8 << 20));
+      Collecting.untilAsserted(() -> assertThat(Heap.liveBytes() - empty).isLessThan(8 << 20));
       System.out.printf(
           "%,d keys inserted, at most %,d in the map at once%n", inserted, peak.get());
     }

@@ -3,6 +3,7 @@ package dev.ebbcache.tests.map;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.map.WeakKeyMap;
+import dev.ebbcache.tests.fork.Collecting;
 import dev.ebbcache.tests.fork.Collector;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
@@ -65,7 +66,7 @@ class MapMemoryTest {
 
       keys.clear();
 
-      Heap.collectUntil(() -> assertThat(Heap.liveBytes() - empty).isLessThan(8 * MB));
+      Collecting.untilAsserted(() -> assertThat(Heap.liveBytes() - empty).isLessThan(8 * MB));
       assertThat(map.size()).isLessThan(100);
     }
   }
@@ -83,7 +84,7 @@ class MapMemoryTest {
       keys.trimToSize();
 
       // The slot arrays alone are 8 MB.
-      Heap.collectUntil(() -> assertThat(Heap.liveBytes() - empty).isLessThan(3 * MB));
+      Collecting.untilAsserted(() -> assertThat(Heap.liveBytes() - empty).isLessThan(3 * MB));
       assertThat(map).containsOnlyKeys("live");
     }
   }
