@@ -32,7 +32,8 @@ import org.jspecify.annotations.Nullable;
  * builds long runs.
  *
  * <p>The weak points: a resize stops that segment's writers and its draining for one pass over its
- * nodes, and keys that share a hash code but have no order are searched one by one.
+ * nodes, and keys with {@code equals} that share a hash code but have no order are searched one by
+ * one.
  */
 final class WeakTable implements Node.Home, Census {
   private final @Nullable Slot[][] directory = Directory.create();
@@ -104,9 +105,10 @@ final class WeakTable implements Node.Home, Census {
     return comparesByIdentity() ? identityHash(key, seed) : mix(key.hashCode());
   }
 
-  /** Such a code is random to begin with, and the product differs enough from table to table. */
+  /** Such a code is random, but for the bits by which an application may have sharded its keys. */
   private static int identityHash(Object key, int seed) {
-    return System.identityHashCode(key) * seed;
+    int hash = System.identityHashCode(key) * seed;
+    return hash ^ (hash >>> 16);
   }
 
   /** Each step can be undone, so only equal hash codes give equal hashes. */

@@ -17,6 +17,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -259,17 +260,34 @@ class HardKeysTest {
     }
   }
 
+  @ParameterizedTest
+  @ValueSource(ints = {0xFF, 0xFF00, 0x7F80_0000})
+  void keysShardedByTheirIdentityHashCodeMakeNoLongRuns(int shardBits) {
+    WeakKeyMap<Object, String> map = WeakKeyMap.identityKeys().build();
+    List<Object> keys =
+        Stream.generate(Object::new)
+            .filter(key -> (System.identityHashCode(key) & shardBits) == 0)
+            .limit(16_000)
+            .toList();
+    keys.forEach(key -> map.put(key, "v"));
+
+    // With random hashes it is 1.5 at this load.
+    assertThat(Tables.meanProbes(map.table)).isLessThan(2);
+    assertThat(keys).allMatch(map::containsKey);
+  }
+
   @Test
   void copyingPartOfAMapInItsOwnOrderMakesNoLongRuns() {
     WeakKeyMap<Object, String> source = WeakKeyMap.identityKeys().build();
     WeakKeyMap<Object, String> copy = WeakKeyMap.identityKeys().build();
-    List<Object> keys = IntStream.range(0, 80_000).mapToObj(i -> new Object()).toList();
+    List<Object> keys = IntStream.range(0, 288_000).mapToObj(i -> new Object()).toList();
     keys.forEach(key -> source.put(key, "v"));
 
-    source.keySet().stream().limit(2_500).forEach(key -> copy.put(key, "v"));
+    // Under the source's seed, these would go more than once round one array, and pile up.
+    source.keySet().stream().limit(10_200).forEach(key -> copy.put(key, "v"));
 
-    assertThat(Tables.longestRun(copy.table)).isLessThan(200);
-    assertThat(keys.stream().filter(copy::containsKey)).hasSize(2_500);
+    assertThat(Tables.meanProbes(copy.table)).isLessThan(3);
+    assertThat(keys.stream().filter(copy::containsKey)).hasSize(10_200);
   }
 
   @ParameterizedTest

@@ -38,6 +38,19 @@ final class Tables {
     return longest;
   }
 
+  /** Returns how many slots a search for a present key looks at, on average. */
+  static double meanProbes(WeakTable table) {
+    long probes = 0;
+    for (Slot[] slots : directory(table)) {
+      for (int i = 0; i < slots.length; i++) {
+        if (slots[i] != null && slots[i] != Slots.TOMBSTONE) {
+          probes += 1 + ((i - slots[i].hash) & (slots.length - 1));
+        }
+      }
+    }
+    return (double) probes / table.size();
+  }
+
   /** Checks the invariants of a table that nobody is changing. */
   static void assertSound(WeakTable table) {
     Set<Object> claims =

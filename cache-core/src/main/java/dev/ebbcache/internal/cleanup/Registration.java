@@ -165,7 +165,7 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
         : seen instanceof Thread runner && !runner.equals(Thread.currentThread());
   }
 
-  /** Returns the thread that is running a held action now. */
+  /** Returns the thread that is running the action now, unless the state hides it. */
   @Nullable Thread runner() {
     return state instanceof Thread thread ? thread : null;
   }

@@ -107,7 +107,7 @@ final class RegistrationTable extends PhantomReference<Registry> implements Recl
     lane.release(this);
   }
 
-  /** Never negative. Writers call it, so it has no lambda that a full heap could fail to link. */
+  /** Never negative. Writers call it, and a lambda first linked on a full heap fails for good. */
   @Override
   public long referenceCount() {
     long count = 0;
