@@ -1,6 +1,6 @@
 package dev.ebbcache.internal.drain;
 
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicLongFieldUpdater;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,6 +17,10 @@ final class TaskQueue {
   /** How far paced writers may lag or lead the workers, so that they need not sleep every time. */
   private static final int PACING_SLACK = 1024;
 
+  // Not an AtomicLong, which would take an empty map over 500 bytes.
+  private static final AtomicLongFieldUpdater<TaskQueue> SIZE =
+      AtomicLongFieldUpdater.newUpdater(TaskQueue.class, "size");
+
   final FailureLog failures;
 
   // The pool's bookkeeping.
@@ -29,7 +33,7 @@ final class TaskQueue {
 
   @Nullable Task callersTask;
 
-  private final AtomicLong size = new AtomicLong();
+  private volatile long size;
   private volatile boolean congested;
   private @Nullable Task head;
   private @Nullable Task tail;
@@ -74,8 +78,8 @@ final class TaskQueue {
   }
 
   private void resize(int change) {
-    long newSize = size.getPlain() + change;
-    size.setRelease(newSize);
+    long newSize = size + change;
+    SIZE.lazySet(this, newSize);
     boolean over = newSize > CONGESTED_SIZE;
     if (over != congested) {
       congested = over;
@@ -83,7 +87,7 @@ final class TaskQueue {
   }
 
   long size() {
-    return size.get();
+    return size;
   }
 
   boolean isCongested() {
