@@ -286,6 +286,7 @@ class HardKeysTest {
     // Under the source's seed, these would go more than once round one array, and pile up.
     source.keySet().stream().limit(10_200).forEach(key -> copy.put(key, "v"));
 
+    assertThat(Tables.longestRun(copy.table)).isLessThan(200);
     assertThat(Tables.meanProbes(copy.table)).isLessThan(3);
     assertThat(keys.stream().filter(copy::containsKey)).hasSize(10_200);
   }

@@ -101,8 +101,7 @@ final class EntrySizeEstimator {
       boolean hidden = accounts.size() > 1 && most - least > sampleBytes(account);
       if (unexplained <= 0 && hidden && account.isSizeUnproven()) {
         // Turnover would hide any smaller size. Too low an estimate shows as the cache grows; too
-        // high a one
-        // stops the growth that would show it.
+        // high a one stops the growth that would show it.
         account.capSize(0.5);
       } else if (part >= LEAST_PART || !account.hasSize()) {
         long entries = unexplained > 0 ? account.sampleInserted : account.sampleGrown;
