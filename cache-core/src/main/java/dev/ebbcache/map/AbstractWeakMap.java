@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * exactly that state to the next. A lost race starts again. A function is run only after its key's
  * state has become a {@link Reservation}, so it runs once and under no lock.
  */
-abstract class AbstractWeakMap<K, V> implements ConcurrentMap<K, V>, Component {
+abstract class AbstractWeakMap<K, V> extends Lookup implements ConcurrentMap<K, V>, Component {
   /** Which keys a write applies to. */
   private enum When {
     ALWAYS,
@@ -33,7 +33,14 @@ abstract class AbstractWeakMap<K, V> implements ConcurrentMap<K, V>, Component {
   private final @Nullable String name;
   private final SelfReferenceCheck selfReferences;
 
+  /**
+   * Whether a state that was read before this can be a {@link Reservation}. A type check reads the
+   * value's header, which is a cache miss if another thread made it.
+   */
+  private volatile boolean everReserved;
+
   AbstractWeakMap(WeakTable table, @Nullable String name, boolean searchForSelfReferences) {
+    super(table);
     this.selfReferences = new SelfReferenceCheck(table.lane(), searchForSelfReferences);
     this.table = table;
     this.name = name;
@@ -94,12 +101,17 @@ abstract class AbstractWeakMap<K, V> implements ConcurrentMap<K, V>, Component {
 
   @Override
   public @Nullable V put(K key, V value) {
-    return store(key, value, When.ALWAYS, null);
+    return put(key, hash(key), value);
+  }
+
+  /** For a caller that has hashed the key already, since {@code hashCode} can be costly. */
+  final @Nullable V put(K key, int hash, V value) {
+    return store(key, hash, value, When.ALWAYS, null);
   }
 
   @Override
   public @Nullable V putIfAbsent(K key, V value) {
-    return store(key, value, When.ABSENT, null);
+    return store(key, hash(key), value, When.ABSENT, null);
   }
 
   @Override
@@ -109,12 +121,13 @@ abstract class AbstractWeakMap<K, V> implements ConcurrentMap<K, V>, Component {
 
   @Override
   public @Nullable V replace(K key, V value) {
-    return store(key, value, When.PRESENT, null);
+    return store(key, hash(key), value, When.PRESENT, null);
   }
 
   @Override
   public boolean replace(K key, V oldValue, V newValue) {
-    return store(key, newValue, When.PRESENT, requireNonNull(oldValue, "oldValue")) != null;
+    return store(key, hash(key), newValue, When.PRESENT, requireNonNull(oldValue, "oldValue"))
+        != null;
   }
 
   @Override
@@ -222,17 +235,33 @@ abstract class AbstractWeakMap<K, V> implements ConcurrentMap<K, V>, Component {
     return true;
   }
 
-  @SuppressWarnings("unchecked")
+  /** To be called before a {@link Reservation} becomes a node's state. */
+  final void expectReservations() {
+    if (!everReserved) {
+      everReserved = true;
+    }
+  }
+
+  /** Whether a state that has just been read is a {@link Reservation}. */
+  final boolean isReservation(Object state) {
+    return everReserved && state instanceof Reservation;
+  }
+
   final @Nullable V visibleValue(Node node) {
-    return (V) table.visibleValue(node);
+    return visibleIn(node.state());
+  }
+
+  /** Returns the value that a reader sees in a state that it has just read. */
+  @SuppressWarnings("unchecked")
+  final @Nullable V visibleIn(@Nullable Object state) {
+    return (V) (everReserved ? Reservation.visible(state) : state);
   }
 
   /** Returns the value that was there, or null if there was none or it was not the expected. */
-  private @Nullable V store(K key, V value, When when, @Nullable V expected) {
+  private @Nullable V store(K key, int hash, V value, When when, @Nullable V expected) {
     requireNonNull(value, "value");
-    int hash = table.hash(key);
     while (true) {
-      Node node = table.find(key, hash);
+      Node node = find(key, hash);
       if (node == null) {
         if (when == When.PRESENT || add(hash, key, value)) {
           return null;
@@ -258,8 +287,8 @@ abstract class AbstractWeakMap<K, V> implements ConcurrentMap<K, V>, Component {
   }
 
   private @Nullable V delete(Object key, @Nullable Object expected) {
-    int hash = table.hash(key);
-    for (Node node = table.find(key, hash); node != null; node = table.find(key, hash)) {
+    int hash = hash(key);
+    for (Node node = find(key, hash); node != null; node = find(key, hash)) {
       V old = settledValue(node);
       if (old != null) {
         if (expected != null && !same(expected, old)) {
@@ -279,9 +308,9 @@ abstract class AbstractWeakMap<K, V> implements ConcurrentMap<K, V>, Component {
       When when,
       @Nullable V initial,
       BiFunction<? super K, ? super V, ? extends @Nullable V> function) {
-    int hash = table.hash(key);
+    int hash = hash(key);
     while (true) {
-      Node node = table.find(key, hash);
+      Node node = find(key, hash);
       if (node != null) {
         V old = when == When.ABSENT ? presentValue(node) : settledValue(node);
         if (old != null && when == When.ABSENT) {
@@ -289,7 +318,7 @@ abstract class AbstractWeakMap<K, V> implements ConcurrentMap<K, V>, Component {
         }
         Object storedKey = node.key();
         if (old != null && storedKey != null) {
-          Reservation reservation = new Reservation(table, storedKey, node, old);
+          Reservation reservation = new Reservation(this, storedKey, node, old);
           Node reserved = node.successor(reservation);
           if (node.swap(old, reserved, reservation)) {
             return apply(function, key, old, reserved, reservation);
@@ -302,7 +331,7 @@ abstract class AbstractWeakMap<K, V> implements ConcurrentMap<K, V>, Component {
           return initial;
         }
       } else {
-        Reservation reservation = new Reservation(table, key);
+        Reservation reservation = new Reservation(this, key);
         Node reserved = newNode(hash, key, reservation);
         if (table.add(reserved, key)) {
           return apply(function, key, null, reserved, reservation);
@@ -383,12 +412,11 @@ abstract class AbstractWeakMap<K, V> implements ConcurrentMap<K, V>, Component {
   @SuppressWarnings("unchecked")
   private @Nullable V settledValue(Node node) {
     Object state = node.state();
-    if (table.mayHoldReservations() && state instanceof Reservation reservation) {
-      reservation.awaitRelease(node);
-      return null;
-    }
     if (state == null) {
       table.collect(node);
+    } else if (isReservation(state)) {
+      ((Reservation) state).awaitRelease(node);
+      return null;
     }
     return (V) state;
   }

@@ -1,6 +1,5 @@
 package dev.ebbcache.map;
 
-import java.util.concurrent.atomic.AtomicReferenceFieldUpdater;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -8,15 +7,8 @@ import org.jspecify.annotations.Nullable;
  * fields fill 40 bytes exactly: one more would cost every entry 8.
  */
 final class KeyNode extends Node {
-  // Not a VarHandle, whose first call allocates: undoing a reservation must work in a full heap.
-  private static final AtomicReferenceFieldUpdater<KeyNode, @Nullable Object> STATE =
-      AtomicReferenceFieldUpdater.newUpdater(KeyNode.class, Object.class, "state");
-
-  private volatile @Nullable Object state;
-
   KeyNode(WeakTable table, int hash, Object key, Object state) {
-    super(table, hash, key);
-    STATE.lazySet(this, state);
+    super(table, hash, key, state);
   }
 
   @Override
@@ -26,7 +18,7 @@ final class KeyNode extends Node {
 
   @Override
   @Nullable Object state() {
-    return state;
+    return strong;
   }
 
   @Override
@@ -51,11 +43,11 @@ final class KeyNode extends Node {
 
   @Override
   boolean swap(Object expected, Node successor, Object state) {
-    return STATE.compareAndSet(this, expected, state);
+    return STRONG.compareAndSet(this, expected, state);
   }
 
   @Override
   boolean retire(@Nullable Object expected) {
-    return STATE.compareAndSet(this, expected, null);
+    return STRONG.compareAndSet(this, expected, null);
   }
 }

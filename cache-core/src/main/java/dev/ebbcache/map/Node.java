@@ -19,8 +19,8 @@ abstract class Node extends Slot implements Reclaimable {
   /** Written under the segment's lock. A stale read still leads to the right table. */
   Home home;
 
-  Node(WeakTable table, int hash, @Nullable Object referent) {
-    super(hash, referent, table.lane().queue());
+  Node(WeakTable table, int hash, @Nullable Object referent, Object strong) {
+    super(hash, referent, strong, table.lane().queue());
     this.home = table;
   }
 

@@ -24,15 +24,19 @@ final class Reservation extends Flight {
   boolean counted;
 
   /** Reserves an absent key. */
-  Reservation(WeakTable table, Object key) {
-    this(table, key, null, null);
+  Reservation(AbstractWeakMap<?, ?> map, Object key) {
+    this(map, key, null, null);
   }
 
-  Reservation(WeakTable table, Object key, @Nullable Node previousNode, @Nullable Object previous) {
-    super(table.comparesByIdentity() ? new IdentityName(key) : key);
+  Reservation(
+      AbstractWeakMap<?, ?> map,
+      Object key,
+      @Nullable Node previousNode,
+      @Nullable Object previous) {
+    super(map.comparesByIdentity() ? new IdentityName(key) : key);
     this.previousNode = previousNode;
     this.previous = previous;
-    table.expectReservations();
+    map.expectReservations();
   }
 
   /** Returns the value that a reader sees in a node's state. */

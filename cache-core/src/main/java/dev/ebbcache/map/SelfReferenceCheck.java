@@ -4,7 +4,6 @@ import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.log.LogText;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -17,7 +16,7 @@ final class SelfReferenceCheck {
   private static final int MAXIMUM_PATHS = 16;
 
   private final Lane lane;
-  private final AtomicBoolean warnedOfKeyAsValue = new AtomicBoolean();
+  private volatile boolean warnedOfKeyAsValue;
 
   /** Null unless the search is on. */
   private final @Nullable Set<String> reportedPaths;
@@ -40,7 +39,7 @@ final class SelfReferenceCheck {
   }
 
   private void warnOfKeyAsValue(Object value) {
-    if (!warnedOfKeyAsValue.get() && warnedOfKeyAsValue.compareAndSet(false, true)) {
+    if (!warnedOfKeyAsValue && claimWarning()) {
       logger.warn(
           "A value in the {} is its own key (of class {}), so the entry will never be collected."
               + " Use WeakInterner to keep canonical instances, or buildSet() for a weak set."
@@ -48,6 +47,12 @@ final class SelfReferenceCheck {
           lane.label(),
           LogText.quote(value.getClass().getName()));
     }
+  }
+
+  private synchronized boolean claimWarning() {
+    boolean first = !warnedOfKeyAsValue;
+    warnedOfKeyAsValue = true;
+    return first;
   }
 
   private void search(Node node, Object value, Set<String> reported) {

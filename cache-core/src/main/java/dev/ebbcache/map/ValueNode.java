@@ -7,11 +7,8 @@ import org.jspecify.annotations.Nullable;
  * each new state gets a new node, which takes the old one's place under the segment's lock.
  */
 class ValueNode extends Node {
-  private final Object key;
-
   private ValueNode(WeakTable table, int hash, Object key, @Nullable Object value) {
-    super(table, hash, value);
-    this.key = key;
+    super(table, hash, value, key);
   }
 
   static ValueNode of(WeakTable table, int hash, Object key, Object state) {
@@ -21,8 +18,9 @@ class ValueNode extends Node {
   }
 
   @Override
+  @SuppressWarnings("NullAway") // The constructor sets it, and nothing changes it.
   final Object key() {
-    return key;
+    return strong;
   }
 
   @Override
@@ -32,17 +30,17 @@ class ValueNode extends Node {
 
   @Override
   final boolean hasKey(Object object) {
-    return object == key;
+    return object == key();
   }
 
   @Override
   final boolean matches(Object key) {
-    return hasKey(key) || key.equals(this.key);
+    return hasKey(key) || key.equals(key());
   }
 
   @Override
   final Node successor(Object state) {
-    return of(home.table(), hash, key, state);
+    return of(home.table(), hash, key(), state);
   }
 
   @Override

@@ -1,5 +1,7 @@
 package dev.ebbcache.map;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.ebbcache.Component;
 import dev.ebbcache.RemovalListener;
 import dev.ebbcache.drain.Drainer;
@@ -46,11 +48,15 @@ import org.jspecify.annotations.Nullable;
 public final class WeakKeyMap<K, V> extends AbstractWeakMap<K, V>
     implements ConcurrentMap<K, V>, Component {
 
+  /** Whether neither a listener nor the search for self-references must hear of an overwrite. */
+  private final boolean unobserved;
+
   private WeakKeyMap(Builder<? super K, ? super V> builder, Lane lane) {
     super(
         new WeakTable(builder.identity, lane, builder.listener),
         builder.name,
         builder.detectSelfReferences);
+    this.unobserved = builder.listener == null && !builder.detectSelfReferences;
   }
 
   /**
@@ -76,11 +82,29 @@ public final class WeakKeyMap<K, V> extends AbstractWeakMap<K, V>
   }
 
   @Override
-  @SuppressWarnings("unchecked")
   public @Nullable V get(Object key) {
-    WeakTable table = this.table; // or it would be loaded again after each acquiring read
-    KeyNode node = (KeyNode) table.find(key);
-    return node == null ? null : (V) table.visibleValue(node);
+    Slot node = findUncast(key);
+    return node == null ? null : visibleIn(node.strong);
+  }
+
+  @Override
+  @SuppressWarnings("unchecked")
+  public @Nullable V put(K key, V value) {
+    requireNonNull(value, "value");
+    int hash = hash(key);
+    // The commonest overwrite, in so few instructions that the reads around it still overlap.
+    KeyNode node = unobserved ? (KeyNode) find(key, hash) : null;
+    if (node != null && !node.hasKey(value)) {
+      Object old = node.state();
+      if (old != null && !isReservation(old) && node.swap(old, node, value)) {
+        if (old != value) {
+          table.countReplaced();
+        }
+        table.lane().afterWrite();
+        return (V) old;
+      }
+    }
+    return put(key, hash, value);
   }
 
   /**
@@ -93,7 +117,7 @@ public final class WeakKeyMap<K, V> extends AbstractWeakMap<K, V>
    */
   @SuppressWarnings("unchecked")
   public @Nullable K storedKey(K key) {
-    Node node = table.find(key);
+    Node node = find(key, hash(key));
     return node == null || visibleValue(node) == null ? null : (K) node.key();
   }
 

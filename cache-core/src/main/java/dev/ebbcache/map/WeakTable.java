@@ -7,7 +7,6 @@ import dev.ebbcache.RemovalListener;
 import dev.ebbcache.internal.drain.Census;
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.drain.RemovalNotifier;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
@@ -27,34 +26,22 @@ import org.jspecify.annotations.Nullable;
  * <p>Where keys are compared with {@code equals}, a hash has at most one slot; keys that share a
  * hash share a {@link Bucket}. That is what keeps {@code equals} out of the lock: a writer compares
  * keys first, and under the lock only checks that the slot for its hash is as it saw it. Comparing
- * by identity runs no user code, so there each key has a slot of its own. Hash codes are mixed with
- * a seed of the table's own, so that neither a pattern in them nor copying from another table
- * builds long runs.
+ * by identity runs no user code, so there each key has a slot of its own.
  *
  * <p>The weak points: a resize stops that segment's writers and its draining for one pass over its
  * nodes, and keys with {@code equals} that share a hash code but have no order are searched one by
  * one.
  */
-final class WeakTable implements Node.Home, Census {
-  private final @Nullable Slot[][] directory = Directory.create();
-
-  /**
-   * Random, and odd exactly if keys are compared by identity. One field serves for both because
-   * reads overlap their cache misses only as far as the processor has room for their loads.
-   */
-  private final int seed;
-
+final class WeakTable extends Lookup implements Node.Home, Census {
   private final AtomicReferenceArray<@Nullable Segment> segments =
       new AtomicReferenceArray<>(Directory.SEGMENTS);
   private final LongAdder replaced = new LongAdder();
   private final Lane lane;
   private final @Nullable RemovalNotifier<Object, Object> notifier;
 
-  private volatile boolean everReserved;
-
   @SuppressWarnings("unchecked") // The table only holds what the listener's own map puts in it.
   WeakTable(boolean identity, Lane lane, @Nullable RemovalListener<?, ?> listener) {
-    this.seed = (ThreadLocalRandom.current().nextInt() << 1) | (identity ? 1 : 0);
+    super(identity);
     this.lane = lane;
     this.notifier =
         listener == null
@@ -69,85 +56,6 @@ final class WeakTable implements Node.Home, Census {
 
   Lane lane() {
     return lane;
-  }
-
-  boolean comparesByIdentity() {
-    return isIdentity(seed);
-  }
-
-  private static boolean isIdentity(int seed) {
-    return (seed & 1) != 0;
-  }
-
-  /** To be called before a {@link Reservation} becomes a node's state. */
-  void expectReservations() {
-    if (!everReserved) {
-      everReserved = true;
-    }
-  }
-
-  /**
-   * Whether a state that has just been read can be a {@link Reservation}. A type check reads the
-   * value's header, which is a cache miss if another thread made it.
-   */
-  boolean mayHoldReservations() {
-    return everReserved;
-  }
-
-  /** Returns the value that a reader sees in a node. */
-  @Nullable Object visibleValue(Node node) {
-    Object state = node.state();
-    return everReserved ? Reservation.visible(state) : state;
-  }
-
-  int hash(Object key) {
-    requireNonNull(key, "key");
-    return comparesByIdentity() ? identityHash(key, seed) : mix(key.hashCode());
-  }
-
-  /** Such a code is random, but for the bits by which an application may have sharded its keys. */
-  private static int identityHash(Object key, int seed) {
-    int hash = System.identityHashCode(key) * seed;
-    return hash ^ (hash >>> 16);
-  }
-
-  /** Each step can be undone, so only equal hash codes give equal hashes. */
-  private int mix(int hashCode) {
-    int hash = (hashCode ^ seed) * 0x9E3779B1;
-    hash ^= hash >>> 16;
-    // With one round less, some seeds give runs of thousands for codes such as i << 16.
-    hash *= 0x21F0AAAD;
-    hash = (hash ^ (hash >>> 15)) * 0x735A2D97;
-    return hash ^ (hash >>> 15);
-  }
-
-  /** Returns the node for a key, in whatever state, or null. Takes no lock. */
-  @Nullable Node find(Object key, int hash) {
-    return comparesByIdentity() ? findIdentical(key, hash) : findEqual(key, hash);
-  }
-
-  /** The same for a caller that has no other use for the hash. */
-  @Nullable Node find(Object key) {
-    requireNonNull(key, "key");
-    int seed = this.seed;
-    return isIdentity(seed)
-        ? findIdentical(key, identityHash(key, seed))
-        : findEqual(key, mix(key.hashCode()));
-  }
-
-  private @Nullable KeyNode findIdentical(Object key, int hash) {
-    return (KeyNode) Slots.findReferent(slotsOf(hash), hash, key);
-  }
-
-  private @Nullable Node findEqual(Object key, int hash) {
-    Slot slot = slotOf(hash);
-    if (slot instanceof KeyNode node) {
-      return node.matches(key) ? node : null;
-    }
-    if (slot instanceof ValueNode node) {
-      return node.matches(key) ? node : null;
-    }
-    return slot == null ? null : ((Bucket) slot).find(key);
   }
 
   /**
@@ -233,6 +141,10 @@ final class WeakTable implements Node.Home, Census {
   /** Reports and counts a value that a swap has overwritten. */
   void replaced(Node node, Object key, Object value) {
     report(node, key, value, RemovalCause.REPLACED);
+    countReplaced();
+  }
+
+  void countReplaced() {
     try {
       replaced.increment();
     } catch (OutOfMemoryError e) {
@@ -290,14 +202,6 @@ final class WeakTable implements Node.Home, Census {
       Object stored = node.key();
       notifier.report(stored != null ? stored : key, value, cause);
     }
-  }
-
-  private @Nullable Slot slotOf(int hash) {
-    return Slots.find(slotsOf(hash), hash);
-  }
-
-  private @Nullable Slot[] slotsOf(int hash) {
-    return Directory.get(directory, Directory.segmentOf(hash));
   }
 
   private Segment segmentOf(int hash) {

@@ -46,15 +46,15 @@ public final class WeakValueMap<K, V> extends AbstractWeakMap<K, V>
 
   @Override
   public @Nullable V get(Object key) {
-    int hash = table.hash(key);
-    Node node = table.find(key, hash);
+    int hash = hash(key);
+    Node node = find(key, hash);
     while (node != null) {
       V value = visibleValue(node);
       if (value != null) {
         return value;
       }
       // The node may have been overwritten since it was found, and only its old value collected.
-      Node current = table.find(key, hash);
+      Node current = find(key, hash);
       node = current == node ? null : current;
     }
     return null;

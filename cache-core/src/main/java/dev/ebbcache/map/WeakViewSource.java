@@ -18,7 +18,7 @@ final class WeakViewSource<K, V> extends ViewSource<K, V> {
   private final AbstractWeakMap<K, V> map;
 
   WeakViewSource(AbstractWeakMap<K, V> map) {
-    super(map, map.table.comparesByIdentity());
+    super(map, map.comparesByIdentity());
     this.map = map;
   }
 

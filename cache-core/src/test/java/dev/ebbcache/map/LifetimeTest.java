@@ -191,6 +191,23 @@ class LifetimeTest {
 
   @ParameterizedTest
   @EnumSource
+  void overwritesAloneDropThemFromAMapWithNoListener(MapKind kind) {
+    Drainer drainer = Drainer.builder().build();
+    Map<Object, Object> map = kind.build(drainer);
+    map.put("live", "value");
+    drainer.close();
+    IntStream.range(0, 100).forEach(i -> map.put(new Object(), new Object()));
+
+    Waiting.collectUntil(
+        () -> {
+          map.put("live", "value");
+          return map.size() == 1;
+        });
+    assertThat(map).containsOnlyKeys("live");
+  }
+
+  @ParameterizedTest
+  @EnumSource
   void anIteratorKeepsTheEntryItPromised(MapKind kind) {
     Map<Object, Object> map = kind.build();
     Object[] halves = {new Object(), new Object()};

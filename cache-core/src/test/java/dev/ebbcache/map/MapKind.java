@@ -10,10 +10,14 @@ enum MapKind {
   WEAK_VALUES;
 
   <K, V> AbstractWeakMap<K, V> build() {
+    return build(Drainer.shared());
+  }
+
+  <K, V> AbstractWeakMap<K, V> build(Drainer drainer) {
     return switch (this) {
-      case IDENTITY_KEYS -> WeakKeyMap.identityKeys().build();
-      case EQUAL_KEYS -> WeakKeyMap.equalKeys().build();
-      case WEAK_VALUES -> WeakValueMap.builder().build();
+      case IDENTITY_KEYS -> WeakKeyMap.identityKeys().drainer(drainer).build();
+      case EQUAL_KEYS -> WeakKeyMap.equalKeys().drainer(drainer).build();
+      case WEAK_VALUES -> WeakValueMap.builder().drainer(drainer).build();
     };
   }
 

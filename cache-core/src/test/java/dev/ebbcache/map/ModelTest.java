@@ -91,14 +91,18 @@ class ModelTest {
   private final List<Node> clearedButNotEnqueued = new ArrayList<>();
   private long inserts;
 
-  static Stream<Arguments> runs() {
+  static Stream<Arguments> allRuns() {
     return Stream.of(MapKind.values())
-        .flatMap(kind -> IntStream.range(0, SEEDS).mapToObj(seed -> Arguments.of(kind, seed)));
+        .flatMap(kind -> Stream.concat(runs(kind, true), runs(kind, false)));
+  }
+
+  private static Stream<Arguments> runs(MapKind kind, boolean listen) {
+    return IntStream.range(0, SEEDS).mapToObj(seed -> Arguments.of(kind, listen, seed));
   }
 
   @ParameterizedTest
-  @MethodSource("runs")
-  void behavesAsAMapFromWhichEntriesVanish(MapKind kind, int seed) {
+  @MethodSource("allRuns")
+  void behavesAsAMapFromWhichEntriesVanish(MapKind kind, boolean listen, int seed) {
     Random random = new Random(seed);
     int hashCodes = new int[] {KEYS, KEYS / 3, 3}[seed % 3];
     Object[][] keys = new Object[KEYS][];
@@ -108,7 +112,9 @@ class ModelTest {
     }
     try (Drainer drainer = Drainer.builder().build()) {
       AbstractWeakMap<Object, Integer> map =
-          kind.build(drainer, (key, value, cause) -> reported.add(new Removal(key, value, cause)));
+          listen
+              ? kind.build(drainer, (k, value, cause) -> reported.add(new Removal(k, value, cause)))
+              : kind.build(drainer);
       for (int step = 0; step < STEPS; step++) {
         Object key =
             keys[random.nextInt(KEYS)][kind == MapKind.IDENTITY_KEYS ? 0 : random.nextInt(3)];
@@ -128,7 +134,9 @@ class ModelTest {
       assertThat(drainer.flush(Waiting.PATIENCE)).isTrue();
 
       assertThat(map.equals(model)).isTrue();
-      assertThat(reported).isEqualTo(expected);
+      if (listen) {
+        assertThat(reported).isEqualTo(expected);
+      }
       WeakMapStats stats = map.stats();
       assertThat(stats.insertCount()).isEqualTo(inserts);
       assertThat(stats.estimatedSize()).isEqualTo(model.size());

@@ -49,6 +49,15 @@ class SelfReferenceTest {
   }
 
   @Test
+  void anOverwriteWithTheKeyIsWarnedOfToo() {
+    Map<Object, Object> map = WeakKeyMap.identityKeys().build();
+    map.put(key, "harmless");
+
+    assertThat(map.put(key, key)).isEqualTo("harmless");
+    assertThat(warnings()).hasSize(1);
+  }
+
+  @Test
   void onlyTheStoredInstanceCounts() {
     String twin = new String("key");
     searching.put("key", twin);

@@ -83,7 +83,7 @@ class StackOverflowTest {
   }
 
   private static Reservation reserve(AbstractWeakMap<String, String> map, String key) {
-    Reservation reservation = new Reservation(map.table, key);
+    Reservation reservation = new Reservation(map, key);
     map.table.add(map.newNode(map.table.hash(key), key, reservation), key);
     return reservation;
   }

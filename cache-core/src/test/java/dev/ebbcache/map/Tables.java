@@ -2,7 +2,6 @@ package dev.ebbcache.map;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.lang.reflect.Field;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
@@ -14,12 +13,12 @@ final class Tables {
   private Tables() {}
 
   static Node nodeOf(AbstractWeakMap<?, ?> map, Object key) {
-    return map.table.find(key);
+    return map.find(key, map.hash(key));
   }
 
   static int capacity(WeakTable table) {
     int capacity = 0;
-    for (Slot[] slots : directory(table)) {
+    for (Slot[] slots : table.directory) {
       capacity += slots.length;
     }
     return capacity;
@@ -28,7 +27,7 @@ final class Tables {
   /** Returns the most occupied slots in a row, which bounds any probe. */
   static int longestRun(WeakTable table) {
     int longest = 0;
-    for (Slot[] slots : directory(table)) {
+    for (Slot[] slots : table.directory) {
       int run = 0;
       for (Slot slot : slots) {
         run = slot == null ? 0 : run + 1;
@@ -41,7 +40,7 @@ final class Tables {
   /** Returns how many slots a search for a present key looks at, on average. */
   static double meanProbes(WeakTable table) {
     long probes = 0;
-    for (Slot[] slots : directory(table)) {
+    for (Slot[] slots : table.directory) {
       for (int i = 0; i < slots.length; i++) {
         if (slots[i] != null && slots[i] != Slots.TOMBSTONE) {
           probes += 1 + ((i - slots[i].hash) & (slots.length - 1));
@@ -58,7 +57,7 @@ final class Tables {
             ? Collections.newSetFromMap(new IdentityHashMap<>())
             : new HashSet<>();
     long nodes = 0;
-    for (Slot[] slots : directory(table)) {
+    for (Slot[] slots : table.directory) {
       assertThat(slots).as("a null to end probes").containsNull();
       for (Slot slot : slots) {
         if (slot != null && slot != Slots.TOMBSTONE) {
@@ -86,15 +85,5 @@ final class Tables {
     }
     assertThat(bucket.size()).isEqualTo(links).isPositive();
     return links;
-  }
-
-  private static Slot[][] directory(WeakTable table) {
-    try {
-      Field field = WeakTable.class.getDeclaredField("directory");
-      field.setAccessible(true);
-      return (Slot[][]) field.get(table);
-    } catch (ReflectiveOperationException e) {
-      throw new LinkageError("WeakTable has changed", e);
-    }
   }
 }

@@ -25,7 +25,8 @@ public final class TableProbe {
 
   /** Returns the collector's and the drainer's part in the death of a key's present entry. */
   public static Death deathOf(Map<?, ?> map, Object key) {
-    Node node = tableOf(map).find(key);
+    WeakTable table = tableOf(map);
+    Node node = table.find(key, table.hash(key));
     return new Death(node::clear, node::unlink);
   }
 

@@ -46,6 +46,10 @@ class MapLinearizabilityTest {
         .addCustomScenario(race(call("put", 0, 1), call("put", 1, 2), call("remove", 0)))
         .addCustomScenario(
             race(call("put", 0, 1), call("computeIfAbsent", 1, 2), call("putIfAbsent", 1, 3)))
+        // An overwrite takes no lock, and must still lose neither a function's result nor a
+        // removal.
+        .addCustomScenario(race(call("put", 0, 1), call("put", 0, 3), call("merge", 0, 2)))
+        .addCustomScenario(race(call("put", 0, 1), call("put", 0, 2), call("remove", 0)))
         .threads(2)
         .actorsBefore(1)
         .actorsPerThread(2)
