@@ -3,6 +3,7 @@ package dev.ebbcache.map;
 import static java.util.Objects.requireNonNull;
 
 import dev.ebbcache.RemovalCause;
+import dev.ebbcache.internal.drain.StackRoom;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,7 +11,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Nothing here calls a key or a value, so the monitor is only held briefly and the drainer may
  * wait for it. Each method allocates before it changes anything. Recursive compute functions
- * overflow the stack in here, so no call comes between a change to a slot and its count.
+ * overflow the stack in here, so no call comes between a change to a slot and its count. A change
+ * to a bucket takes several calls, and so makes sure of the room first.
  */
 final class Segment {
   private static final int MINIMUM_CAPACITY = 8;
@@ -90,6 +92,7 @@ final class Segment {
     if (Slots.indexOf(slots(), bucket) < 0 || !bucket.isCurrent(insertion)) {
       return false;
     }
+    StackRoom.requireForChange();
     if (counted) {
       countAdded();
     }
@@ -110,18 +113,15 @@ final class Segment {
     @Nullable Slot[] slots = slots();
     int at = Slots.indexOf(slots, node);
     if (at >= 0) {
-      try {
-        Slots.set(slots, at, new Bucket(table, node));
-      } catch (StackOverflowError e) {
-        node.home = table;
-        throw e;
-      }
+      StackRoom.requireForChange();
+      Slots.set(slots, at, new Bucket(table, node));
     }
   }
 
   /** Puts {@code successor} in the place of {@code node}, if that is still in the table. */
   synchronized boolean replace(Node node, Node successor) {
     if (node.home instanceof Bucket.Link link) {
+      StackRoom.requireForChange();
       link.hold(successor);
       node.home = link.table();
       return true;
@@ -141,7 +141,12 @@ final class Segment {
   synchronized boolean remove(Node node, @Nullable Object expected, @Nullable RemovalCause cause) {
     @Nullable Slot[] slots = slots();
     int at = Slots.indexOf(slots, node);
-    if ((at < 0 && !(node.home instanceof Bucket.Link)) || !node.retire(expected)) {
+    if (node.home instanceof Bucket.Link) {
+      StackRoom.requireForChange();
+    } else if (at < 0) {
+      return false;
+    }
+    if (!node.retire(expected)) {
       return false;
     }
     // A weak key's entry ends when it is retired, even if unlinking it takes a second attempt.

@@ -18,9 +18,6 @@ final class Backpressure {
   /** Four references for each write, so that the backlog shrinks. */
   private static final int HELP_BATCH = 4 * WRITES_PER_PAYMENT;
 
-  /** Some 8 KB when compiled: several times what unlinking takes, even in the interpreter. */
-  private static final int STACK_MARGIN_FRAMES = 512;
-
   private static final long REFERENCE_WAIT_NANOS = 1_000_000;
   private static final long TASK_WAIT_NANOS = 10_000_000;
 
@@ -95,11 +92,8 @@ final class Backpressure {
    * stack is tried first, and a caller that is too deep overflows with nothing in its hands.
    */
   private boolean unlinkBatch() {
-    return descend(STACK_MARGIN_FRAMES) == STACK_MARGIN_FRAMES && reader.help(HELP_BATCH);
-  }
-
-  private static int descend(int frames) {
-    return frames == 0 ? 0 : descend(frames - 1) + 1;
+    StackRoom.requireForUnlinking();
+    return reader.help(HELP_BATCH);
   }
 
   long throttledWriteCount() {

@@ -24,7 +24,8 @@ final class Engine {
 
   /** Loaded now, because their first use may be on a full heap and must not fail. */
   @SuppressWarnings("UnusedVariable")
-  private static final List<Class<?>> PRELOADED = List.of(Pause.class, Worker.class);
+  private static final List<Class<?>> PRELOADED =
+      List.of(Pause.class, StackRoom.class, Worker.class);
 
   final FailureLog failures;
   final ComponentRegistry components;
