@@ -101,17 +101,17 @@ abstract class AbstractWeakMap<K, V> extends Lookup implements ConcurrentMap<K, 
 
   @Override
   public @Nullable V put(K key, V value) {
-    return put(key, hash(key), value);
+    return store(key, value, When.ALWAYS, null);
   }
 
-  /** For a caller that has hashed the key already, since {@code hashCode} can be costly. */
+  /** For a caller that has checked the value and hashed the key, which can be costly. */
   final @Nullable V put(K key, int hash, V value) {
     return store(key, hash, value, When.ALWAYS, null);
   }
 
   @Override
   public @Nullable V putIfAbsent(K key, V value) {
-    return store(key, hash(key), value, When.ABSENT, null);
+    return store(key, value, When.ABSENT, null);
   }
 
   @Override
@@ -121,13 +121,12 @@ abstract class AbstractWeakMap<K, V> extends Lookup implements ConcurrentMap<K, 
 
   @Override
   public @Nullable V replace(K key, V value) {
-    return store(key, hash(key), value, When.PRESENT, null);
+    return store(key, value, When.PRESENT, null);
   }
 
   @Override
   public boolean replace(K key, V oldValue, V newValue) {
-    return store(key, hash(key), newValue, When.PRESENT, requireNonNull(oldValue, "oldValue"))
-        != null;
+    return store(key, newValue, When.PRESENT, requireNonNull(oldValue, "oldValue")) != null;
   }
 
   @Override
@@ -257,9 +256,13 @@ abstract class AbstractWeakMap<K, V> extends Lookup implements ConcurrentMap<K, 
     return (V) (everReserved ? Reservation.visible(state) : state);
   }
 
+  private @Nullable V store(K key, V value, When when, @Nullable V expected) {
+    requireNonNull(value, "value");
+    return store(key, hash(key), value, when, expected);
+  }
+
   /** Returns the value that was there, or null if there was none or it was not the expected. */
   private @Nullable V store(K key, int hash, V value, When when, @Nullable V expected) {
-    requireNonNull(value, "value");
     while (true) {
       Node node = find(key, hash);
       if (node == null) {

@@ -92,7 +92,7 @@ final class Segment {
     if (Slots.indexOf(slots(), bucket) < 0 || !bucket.isCurrent(insertion)) {
       return false;
     }
-    StackRoom.requireForChange();
+    StackRoom.requireAmple(); // a reservation may have to be taken out again
     if (counted) {
       countAdded();
     }
@@ -113,15 +113,18 @@ final class Segment {
     @Nullable Slot[] slots = slots();
     int at = Slots.indexOf(slots, node);
     if (at >= 0) {
-      StackRoom.requireForChange();
-      Slots.set(slots, at, new Bucket(table, node));
+      try {
+        Slots.set(slots, at, new Bucket(table, node));
+      } catch (OutOfMemoryError | StackOverflowError e) {
+        node.home = table;
+        throw e;
+      }
     }
   }
 
   /** Puts {@code successor} in the place of {@code node}, if that is still in the table. */
   synchronized boolean replace(Node node, Node successor) {
     if (node.home instanceof Bucket.Link link) {
-      StackRoom.requireForChange();
       link.hold(successor);
       node.home = link.table();
       return true;
@@ -142,7 +145,7 @@ final class Segment {
     @Nullable Slot[] slots = slots();
     int at = Slots.indexOf(slots, node);
     if (node.home instanceof Bucket.Link) {
-      StackRoom.requireForChange();
+      StackRoom.requireLittle();
     } else if (at < 0) {
       return false;
     }

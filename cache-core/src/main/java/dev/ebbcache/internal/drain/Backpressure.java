@@ -92,7 +92,7 @@ final class Backpressure {
    * stack is tried first, and a caller that is too deep overflows with nothing in its hands.
    */
   private boolean unlinkBatch() {
-    StackRoom.requireForUnlinking();
+    StackRoom.requireAmple();
     return reader.help(HELP_BATCH);
   }
 

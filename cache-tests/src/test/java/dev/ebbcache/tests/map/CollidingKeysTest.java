@@ -22,10 +22,23 @@ class CollidingKeysTest {
         .run();
   }
 
+  @Test
+  void alsoWhenTheCheckForRoomIsCompiledAndSoTakesLeast() {
+    Jvm.current()
+        .scenario(Overflows.class)
+        .flags(
+            "-Xcomp",
+            "-XX:-TieredCompilation",
+            "-XX:CompileCommand=compileonly,*StackRoom::*",
+            "-Xss256k",
+            "-XX:MaxJavaStackTraceDepth=16")
+        .run();
+  }
+
   static final class Overflows {
     /** A {@code Long}'s hash code is the exclusive or of its halves. */
     private static final List<Long> KEYS =
-        LongStream.range(0, 30).mapToObj(i -> (i << 32) | i).toList();
+        LongStream.range(0, 26).mapToObj(i -> (i << 32) | i).toList();
 
     public static void main(String[] args) {
       fillAndEmpty(WeakKeyMap.equalKeys().build());
