@@ -382,7 +382,7 @@ abstract class AbstractWeakMap<K, V> extends Lookup implements ConcurrentMap<K, 
     return value;
   }
 
-  private boolean add(int hash, K key, V value) {
+  final boolean add(int hash, K key, V value) {
     Node node = newNode(hash, key, value);
     if (!table.add(node, key)) {
       return false;

@@ -92,9 +92,16 @@ public final class WeakKeyMap<K, V> extends AbstractWeakMap<K, V>
   public @Nullable V put(K key, V value) {
     requireNonNull(value, "value");
     int hash = hash(key);
-    // The commonest overwrite, in so few instructions that the reads around it still overlap.
-    KeyNode node = unobserved ? (KeyNode) find(key, hash) : null;
-    if (node != null && !node.hasKey(value)) {
+    if (!unobserved) {
+      return put(key, hash, value);
+    }
+    KeyNode node = (KeyNode) find(key, hash);
+    if (node == null) {
+      if (add(hash, key, value)) {
+        return null;
+      }
+    } else if (!node.hasKey(value)) {
+      // The commonest overwrite, in so few instructions that the reads around it still overlap.
       Object old = node.state();
       if (old != null && !isReservation(old) && node.swap(old, node, value)) {
         if (old != value) {
