@@ -3,6 +3,7 @@ package dev.ebbcache.tests.map;
 import static org.jetbrains.lincheck.datastructures.ManagedStrategyGuaranteeKt.forClasses;
 
 import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.StackRoom;
 import dev.ebbcache.map.WeakKeyMap;
 import dev.ebbcache.map.WeakValueMap;
 import java.lang.reflect.Method;
@@ -41,6 +42,8 @@ class MapLinearizabilityTest {
     new ModelCheckingOptions()
         .sequentialSpecification(Sequential.class)
         .addGuarantee(forClasses(Lane.class.getName()).allMethods().ignore())
+        // It shares nothing, and Lincheck takes a recursion deeper than 20 calls for a livelock.
+        .addGuarantee(forClasses(StackRoom.class.getName()).allMethods().ignore())
         // A function against a removal, a key joining a slot that is being vacated, and one winner.
         .addCustomScenario(race(call("put", 0, 1), call("merge", 0, 2), call("remove", 0)))
         .addCustomScenario(race(call("put", 0, 1), call("put", 1, 2), call("remove", 0)))
