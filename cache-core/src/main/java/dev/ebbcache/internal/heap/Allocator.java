@@ -40,7 +40,11 @@ final class Allocator {
       if (!account.hasSize() && account.weight == 0) {
         continue;
       }
-      if (sheds) {
+      if (account.isSizeUnproven() && free > budget / 2) {
+        // Its few entries may have been charged with the whole application. A limit from that
+        // would shed on an empty heap, and stand until a collection that may be far off.
+        account.maximumWeight = Long.MAX_VALUE;
+      } else if (sheds) {
         // Each may take all that is free. They cannot overshoot by more than one nursery.
         double bytes = Math.max(Math.max(shares[i], least), free > 0 ? account.bytes() + free : 0);
         // Rounded up, or a cache whose few entries are thought huge could never learn better.

@@ -55,6 +55,31 @@ class EntrySizeTest {
     assertThat(cache.entries).isGreaterThan(90L * entries);
   }
 
+  /** The application starts up over these readings, and each finds one more entry. */
+  @ParameterizedTest
+  @CsvSource({"0,1", "1,1", "1,2"})
+  void aCacheChargedWithTheApplicationsStartShedsNothingOnAnEmptyHeap(int empty, int readings) {
+    Cache cache = heap.addCache(ENTRY, false);
+    for (int i = 0; i < empty + readings; i++) {
+      cache.bytesPerReading = i < empty ? 0 : ENTRY;
+      heap.setApplication(60 * (i + 1L));
+      heap.step(Kind.YOUNG);
+    }
+    cache.bytesPerReading = 1_000 * ENTRY;
+    heap.step(Kind.YOUNG);
+
+    assertThat(cache.entries).isEqualTo(readings + 1_000);
+  }
+
+  @Test
+  void aCacheThatMayHoldMostOfTheBudgetIsLimitedByItsFirstReading() {
+    Cache cache = heap.addCache(ENTRY, false);
+    cache.bytesPerReading = 450 * MB;
+    heap.step(Kind.YOUNG);
+
+    assertThat(cache.account.maximumWeight * ENTRY / MB).isBetween(650L, 800L);
+  }
+
   @Test
   void aNewcomerThatIsChargedTheApplicationsGrowthBesideAFullCacheStillGrows() {
     heap.addSettledCache();

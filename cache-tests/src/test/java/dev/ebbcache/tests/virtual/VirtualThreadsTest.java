@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.ebbcache.cache.LoadingSoftCache;
 import dev.ebbcache.cache.SoftCache;
+import dev.ebbcache.heap.HeapBudget;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
 import java.lang.management.ManagementFactory;
@@ -69,7 +70,9 @@ class VirtualThreadsTest {
         assertThat(loads.get(i % KEYS)).as("loads of key %d", i % KEYS).isOne();
       }
       assertThat(cache.stats().hitCount() + cache.stats().missCount()).isEqualTo(THREADS);
-      assertThat(cache.estimatedSize()).isEqualTo(KEYS);
+      assertThat(cache.estimatedSize())
+          .as("size, of %s under %s", cache.stats(), HeapBudget.shared().stats())
+          .isEqualTo(KEYS);
       assertThat(ManagementFactory.getThreadMXBean().getPeakThreadCount())
           .as("platform threads")
           .isLessThan(50);
