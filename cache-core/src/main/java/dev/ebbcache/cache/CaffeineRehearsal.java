@@ -1,7 +1,11 @@
 package dev.ebbcache.cache;
 
+import static java.util.Objects.requireNonNull;
+
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Takes Caffeine through its ways of removing an entry, once, when the first cache is built.
@@ -11,25 +15,38 @@ import com.github.benmanes.caffeine.cache.Caffeine;
  * full.
  */
 final class CaffeineRehearsal {
-  private static volatile boolean done;
+  private static volatile @Nullable Class<?> upkeepTask;
 
   private CaffeineRehearsal() {}
 
-  static void ensureDone() {
-    if (done) {
-      return;
+  /** Rehearses if need be, and returns the class of the task that Caffeine submits for upkeep. */
+  static Class<?> upkeepTask() {
+    Class<?> known = upkeepTask;
+    if (known == null) {
+      known = rehearse();
+      upkeepTask = known;
     }
+    return known;
+  }
+
+  private static Class<?> rehearse() {
+    AtomicReference<@Nullable Runnable> firstTask = new AtomicReference<>();
     Cache<Integer, Integer> cache =
         Caffeine.newBuilder()
-            .executor(Runnable::run)
+            .executor(
+                task -> {
+                  firstTask.compareAndSet(null, task);
+                  task.run();
+                })
             .maximumSize(1)
             .evictionListener((key, value, cause) -> {})
+            .removalListener((key, value, cause) -> {})
             .build();
-    cache.put(1, 1);
+    cache.put(1, 1); // Removes nothing, so upkeep is all that it can submit.
     cache.put(2, 2);
     cache.cleanUp();
     cache.asMap().remove(1, 1);
     cache.asMap().remove(2);
-    done = true;
+    return requireNonNull(firstTask.get()).getClass();
   }
 }

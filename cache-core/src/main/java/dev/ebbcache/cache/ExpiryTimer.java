@@ -4,6 +4,7 @@ import com.github.benmanes.caffeine.cache.Scheduler;
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.drain.LinkedTask;
 import java.lang.ref.WeakReference;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
@@ -13,9 +14,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Wakes an idle cache when Caffeine expects an entry to expire. It does not keep it alive. */
 final class ExpiryTimer<T> implements Scheduler {
+  /** Done, which tells Caffeine that no timer is set. */
+  private static final Future<?> NO_TIMER = CompletableFuture.completedFuture(false);
+
   private final Lane housekeeping;
   private final WeakReference<T> table;
   private final Consumer<T> cleanUp;
+  private final Runnable expire = this::expire; // Linked now, while there is memory.
   private volatile @Nullable Future<?> pending;
 
   /** Stands by for when there is no memory to make a task. */
@@ -41,9 +46,14 @@ final class ExpiryTimer<T> implements Scheduler {
   /** Caffeine's own command is not run: it would expire only a thousand entries a second. */
   @Override
   public Future<?> schedule(Executor executor, Runnable command, long delay, TimeUnit unit) {
-    Future<?> timer = housekeeping.schedule(this::expire, unit.toNanos(delay));
-    pending = timer;
-    return timer;
+    try {
+      Future<?> timer = housekeeping.schedule(expire, unit.toNanos(delay));
+      pending = timer;
+      return timer;
+    } catch (OutOfMemoryError e) {
+      retrySoon(); // Caffeine would log the error, and leave an idle cache with no timer.
+      return NO_TIMER;
+    }
   }
 
   private void expire() {
@@ -53,9 +63,13 @@ final class ExpiryTimer<T> implements Scheduler {
         cleanUp.accept(alive);
       }
     } catch (OutOfMemoryError e) {
-      if (retrying.compareAndSet(false, true)) {
-        housekeeping.submit(retry); // The next timer has not been set.
-      }
+      retrySoon(); // The next timer has not been set.
+    }
+  }
+
+  private void retrySoon() {
+    if (retrying.compareAndSet(false, true)) {
+      housekeeping.submit(retry);
     }
   }
 

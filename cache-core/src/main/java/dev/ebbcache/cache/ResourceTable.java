@@ -23,20 +23,20 @@ final class ResourceTable<K, V> {
   final AtomicLong expired = new AtomicLong();
   final AtomicLong displaced = new AtomicLong();
 
+  private final Upkeep upkeep = new Upkeep();
   private final Cache<K, SharedResource<V>> entries;
 
   ResourceTable(Caffeine<Object, Object> policy, boolean expires, Lane lane) {
-    CaffeineRehearsal.ensureDone();
     if (expires) {
       policy.scheduler(new ExpiryTimer<>(this, ResourceTable::cleanUp, lane.housekeeping()));
     }
     // Only the first listener runs under the key's lock, and only the second hears of clear().
     entries =
-        policy
-            .executor(Runnable::run)
-            .<K, SharedResource<V>>evictionListener((key, value, cause) -> onRemoval(value, cause))
-            .removalListener((key, value, cause) -> onRemoval(value, cause))
-            .build();
+        upkeep.build(
+            policy
+                .<K, SharedResource<V>>evictionListener(
+                    (key, value, cause) -> onRemoval(value, cause))
+                .removalListener((key, value, cause) -> onRemoval(value, cause)));
   }
 
   /** Returns the key's value with a hold for the caller, or null if it has none. */
@@ -55,6 +55,7 @@ final class ResourceTable<K, V> {
    */
   void store(K key, SharedResource<V> value, BooleanSupplier wanted) {
     boolean[] stored = {false};
+    int failures = upkeep.failures();
     try {
       // Asked beforehand too, as a look at a newer value would count as an access to it.
       if (wanted.getAsBoolean()) {
@@ -72,6 +73,10 @@ final class ResourceTable<K, V> {
                 });
         // If another thread was just ending a pass, the surplus would stay until the next call.
         entries.cleanUp();
+        if (stored[0] && upkeep.failures() != failures) {
+          // The policy may not know the entry, and would then never evict it.
+          entries.asMap().remove(key, value);
+        }
       }
     } catch (RuntimeException | Error e) {
       if (stored[0]) {
@@ -133,12 +138,11 @@ final class ResourceTable<K, V> {
 
   private void onRemoval(@Nullable SharedResource<V> value, RemovalCause cause) {
     if (value != null && value.retire()) {
+      // No switch: its table is a class of its own, which would be loaded when memory is short.
       AtomicLong counter =
-          switch (cause) {
-            case EXPIRED -> expired;
-            case SIZE -> displaced;
-            case EXPLICIT, REPLACED, COLLECTED -> invalidated;
-          };
+          cause == RemovalCause.EXPIRED
+              ? expired
+              : cause == RemovalCause.SIZE ? displaced : invalidated;
       counter.incrementAndGet();
       value.releaseInBackground();
     }

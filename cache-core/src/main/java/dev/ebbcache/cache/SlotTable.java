@@ -38,6 +38,7 @@ final class SlotTable<K, V> {
   final SoftCacheCounters counters = new SoftCacheCounters();
   final Capacity capacity;
 
+  private final Upkeep upkeep = new Upkeep();
   private final Cache<Object, Slot<V>> caffeine;
   private final Policy<Object, Slot<V>> policy;
   private final ProtectedSet<V> protectedSet;
@@ -50,7 +51,6 @@ final class SlotTable<K, V> {
   private final LongSupplier ticker;
 
   SlotTable(SoftCacheOptions<K, V> options, Lane lane) {
-    CaffeineRehearsal.ensureDone();
     this.lane = lane;
     housekeeping = lane.housekeeping();
     weakKeys = options.weakKeys();
@@ -60,14 +60,13 @@ final class SlotTable<K, V> {
     protectedSet = new ProtectedSet<>(options.protectedShare(), counters);
     books = new SlotBooks<>(options, lane, counters, protectedSet);
     slots = new SlotFactory<>(this, options);
-    caffeine = configure(options).build();
+    caffeine = upkeep.build(configure(options));
     policy = caffeine.policy();
     capacity = new Capacity(caffeine, options.maximumWeight(), counters, protectedSet);
   }
 
   private Caffeine<Object, Slot<V>> configure(SoftCacheOptions<K, V> options) {
-    Caffeine<Object, Slot<V>> builder =
-        Caffeine.newBuilder().executor(Runnable::run).evictionListener(this::onEviction);
+    Caffeine<Object, Slot<V>> builder = Caffeine.newBuilder().evictionListener(this::onEviction);
     if (options.weigher() == null) {
       builder.maximumSize(Long.MAX_VALUE);
     } else {
@@ -197,7 +196,9 @@ final class SlotTable<K, V> {
   /** Returns false if the slot to renew has gone. */
   private boolean install(Slot<V> slot, @Nullable Slot<V> seen, boolean renewal) {
     Slot<V> old = seen;
+    int failures = upkeep.failures();
     boolean stored = false;
+    boolean threw = false;
     try {
       capacity.beginWrite(slot);
       if (renewal) {
@@ -211,9 +212,7 @@ final class SlotTable<K, V> {
     } catch (RuntimeException | Error e) {
       // Caffeine allocates after it has changed the table, so the write may have happened.
       stored = slotOf(slot.key) == slot || slot.state() == Slot.RETIRED;
-      if (stored && old == null) {
-        slot.enqueue(); // Its policy may not know the entry, and would then never evict it.
-      }
+      threw = true;
       throw e;
     } finally {
       if (stored) {
@@ -222,6 +221,9 @@ final class SlotTable<K, V> {
         books.discard(slot);
       }
       capacity.endWrite(slot);
+      if (stored && old == null && (threw || upkeep.failures() != failures)) {
+        slot.enqueue(); // The policy may not know the entry, and would then never evict it.
+      }
     }
   }
 
@@ -243,8 +245,11 @@ final class SlotTable<K, V> {
 
   /** May be repeated after it has failed. */
   void removeCleared(Slot<V> slot) {
-    caffeine.asMap().remove(slot.key, slot);
-    books.retire(slot, RemovalCause.COLLECTED);
+    try {
+      caffeine.asMap().remove(slot.key, slot);
+    } finally {
+      books.retire(slot, RemovalCause.COLLECTED); // Caffeine may fail after it has let go.
+    }
   }
 
   /** To be called outside all locks after a write of the key. May pace the caller. */

@@ -15,12 +15,38 @@ import dev.ebbcache.tests.fork.OnEveryJvm;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.logging.Level;
+import java.util.logging.LogManager;
+import java.util.logging.Logger;
 
 /** A soft cache on a heap that really runs out. */
 class FullHeapTest {
   @OnEveryJvm
   void theBooksBalanceAfterOutOfMemoryErrors(Jvm jvm) {
     jvm.scenario(Books.class).heap("24m").run();
+  }
+
+  /** Notes what a class of Caffeine's tries to log, which a real logger has no memory to do. */
+  static final class CaffeineLog extends Logger {
+    volatile Throwable last;
+
+    private CaffeineLog(String name) {
+      super(name, null);
+    }
+
+    static CaffeineLog of(String className) {
+      CaffeineLog log = new CaffeineLog("com.github.benmanes.caffeine.cache." + className);
+      LogManager.getLogManager().addLogger(log);
+      System.getLogger(log.getName()).log(System.Logger.Level.WARNING, "A trial", new Error());
+      assertThat(log.last).as("the trial").isNotNull();
+      log.last = null;
+      return log;
+    }
+
+    @Override
+    public void log(Level level, String message, Throwable thrown) {
+      last = thrown;
+    }
   }
 
   /** Writes, loads and removes while there is room for only a few objects at a time. */
@@ -32,6 +58,8 @@ class FullHeapTest {
     /** Shenandoah may crawl from one full collection to the next for minutes before it fails. */
     private static final long LONGEST_ROUND_NANOS = 2_000_000_000L;
 
+    private static final CaffeineLog upkeepLog = CaffeineLog.of("BoundedLocalCache");
+    private static final CaffeineLog timerLog = CaffeineLog.of("GuardedScheduler");
     private static final AtomicLong heard = new AtomicLong();
     private static final LoadingSoftCache<Integer, byte[]> cache =
         SoftCache.builder()
@@ -72,6 +100,8 @@ class FullHeapTest {
       cache.invalidateAll();
       await().atMost(Duration.ofSeconds(60)).untilAsserted(Books::audit);
       assertThat(cache.stats().protectedCount()).isZero();
+      assertThat(upkeepLog.last).as("logged by Caffeine's upkeep").isNull();
+      assertThat(timerLog.last).as("logged by Caffeine's timer").isNull();
     }
 
     private static void step() {
