@@ -2,13 +2,11 @@ package dev.ebbcache.cache;
 
 import com.github.benmanes.caffeine.cache.Scheduler;
 import dev.ebbcache.internal.drain.Lane;
-import dev.ebbcache.internal.drain.LinkedTask;
 import java.lang.ref.WeakReference;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -21,25 +19,15 @@ final class ExpiryTimer<T> implements Scheduler {
   private final WeakReference<T> table;
   private final Consumer<T> cleanUp;
   private final Runnable expire = this::expire; // Linked now, while there is memory.
+  private final StandbyTask retry;
   private volatile @Nullable Future<?> pending;
-
-  /** Stands by for when there is no memory to make a task. */
-  private final LinkedTask retry =
-      new LinkedTask() {
-        @Override
-        public void run() {
-          retrying.set(false);
-          expire();
-        }
-      };
-
-  private final AtomicBoolean retrying = new AtomicBoolean();
 
   /** The function must not refer to the table. */
   ExpiryTimer(T table, Consumer<T> cleanUp, Lane housekeeping) {
     this.cleanUp = cleanUp;
     this.housekeeping = housekeeping;
     this.table = new WeakReference<>(table);
+    this.retry = new StandbyTask(housekeeping, expire);
     housekeeping.watch(table, this::cancel);
   }
 
@@ -51,7 +39,7 @@ final class ExpiryTimer<T> implements Scheduler {
       pending = timer;
       return timer;
     } catch (OutOfMemoryError e) {
-      retrySoon(); // Caffeine would log the error, and leave an idle cache with no timer.
+      retry.request(); // Caffeine would log the error, and leave an idle cache with no timer.
       return NO_TIMER;
     }
   }
@@ -63,13 +51,7 @@ final class ExpiryTimer<T> implements Scheduler {
         cleanUp.accept(alive);
       }
     } catch (OutOfMemoryError e) {
-      retrySoon(); // The next timer has not been set.
-    }
-  }
-
-  private void retrySoon() {
-    if (retrying.compareAndSet(false, true)) {
-      housekeeping.submit(retry);
+      retry.request(); // The next timer has not been set.
     }
   }
 

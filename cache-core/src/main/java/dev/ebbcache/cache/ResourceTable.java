@@ -23,10 +23,11 @@ final class ResourceTable<K, V> {
   final AtomicLong expired = new AtomicLong();
   final AtomicLong displaced = new AtomicLong();
 
-  private final Upkeep upkeep = new Upkeep();
+  private final Upkeep upkeep;
   private final Cache<K, SharedResource<V>> entries;
 
   ResourceTable(Caffeine<Object, Object> policy, boolean expires, Lane lane) {
+    upkeep = new Upkeep(lane.housekeeping());
     if (expires) {
       policy.scheduler(new ExpiryTimer<>(this, ResourceTable::cleanUp, lane.housekeeping()));
     }

@@ -38,7 +38,7 @@ final class SlotTable<K, V> {
   final SoftCacheCounters counters = new SoftCacheCounters();
   final Capacity capacity;
 
-  private final Upkeep upkeep = new Upkeep();
+  private final Upkeep upkeep;
   private final Cache<Object, Slot<V>> caffeine;
   private final Policy<Object, Slot<V>> policy;
   private final ProtectedSet<V> protectedSet;
@@ -60,6 +60,7 @@ final class SlotTable<K, V> {
     protectedSet = new ProtectedSet<>(options.protectedShare(), counters);
     books = new SlotBooks<>(options, lane, counters, protectedSet);
     slots = new SlotFactory<>(this, options);
+    upkeep = new Upkeep(housekeeping);
     caffeine = upkeep.build(configure(options));
     policy = caffeine.policy();
     capacity = new Capacity(caffeine, options.maximumWeight(), counters, protectedSet);
@@ -247,9 +248,13 @@ final class SlotTable<K, V> {
   void removeCleared(Slot<V> slot) {
     try {
       caffeine.asMap().remove(slot.key, slot);
-    } finally {
-      books.retire(slot, RemovalCause.COLLECTED); // Caffeine may fail after it has let go.
+    } catch (RuntimeException | Error e) {
+      if (slotOf(slot.key) != slot) {
+        books.retire(slot, RemovalCause.COLLECTED); // Caffeine failed after it had let go.
+      }
+      throw e;
     }
+    books.retire(slot, RemovalCause.COLLECTED);
   }
 
   /** To be called outside all locks after a write of the key. May pace the caller. */

@@ -1,19 +1,32 @@
 package dev.ebbcache.cache;
 
+import static java.util.Objects.requireNonNull;
+
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.ebbcache.internal.drain.Lane;
 import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Caffeine's executor. It runs the upkeep on the calling thread, and keeps Caffeine from logging
- * when that runs out of memory or stack. Logging would then initialize classes of the JDK, and a
- * class whose initialization fails is lost to the whole application for good.
+ * when that runs out of memory. Logging would then initialize classes of the JDK, and a class whose
+ * initialization fails is lost to the whole application for good.
+ *
+ * <p>Any other error goes back to Caffeine, which logs it and tries once more. A stack overflow
+ * must: a runaway recursion that went on would overflow at each step of the pass in turn, and one
+ * of them leaves Caffeine's lock held.
  */
 final class Upkeep implements Executor {
   private final Class<?> upkeepTask = CaffeineRehearsal.upkeepTask();
+  private final AtomicInteger failures = new AtomicInteger();
+  private final StandbyTask nextPass;
   private volatile @Nullable Cache<?, ?> cache;
-  private volatile int failures;
+
+  Upkeep(Lane housekeeping) {
+    nextPass = new StandbyTask(housekeeping, this::runPass);
+  }
 
   /** To be called once. */
   <K, V> Cache<K, V> build(Caffeine<K, V> builder) {
@@ -27,21 +40,24 @@ final class Upkeep implements Executor {
    * entry that was being added may never be evicted.
    */
   int failures() {
-    return failures;
+    return failures.get();
   }
 
   @Override
-  @SuppressWarnings("NonAtomicVolatileUpdate") // Caffeine holds its eviction lock.
   public void execute(Runnable task) {
-    Cache<?, ?> target = cache;
-    if (target == null || task.getClass() != upkeepTask) {
+    if (cache != null && task.getClass() == upkeepTask) {
+      runPass();
+    } else {
       task.run();
-      return;
     }
+  }
+
+  private void runPass() {
     try {
-      target.cleanUp(); // The same work as the task, which would catch and log these errors.
-    } catch (OutOfMemoryError | StackOverflowError e) {
-      failures++;
+      requireNonNull(cache).cleanUp(); // The same work as Caffeine's task, which would log.
+    } catch (OutOfMemoryError e) {
+      failures.incrementAndGet();
+      nextPass.request(); // Caffeine now thinks that nothing is due, and may have set no timer.
     }
   }
 }

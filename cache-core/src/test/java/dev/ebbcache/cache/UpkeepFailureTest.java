@@ -1,22 +1,18 @@
 package dev.ebbcache.cache;
 
 import static dev.ebbcache.RemovalCause.COLLECTED;
+import static dev.ebbcache.RemovalCause.EXPIRED;
 import static dev.ebbcache.RemovalCause.EXPLICIT;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.logging.Logger;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.MethodSource;
 
 /** Errors inside Caffeine's upkeep, raised by the keys and the ticker that it calls. */
 class UpkeepFailureTest extends SoftCacheFixture {
@@ -25,6 +21,7 @@ class UpkeepFailureTest extends SoftCacheFixture {
   private final Logger caffeineLog =
       Logger.getLogger("com.github.benmanes.caffeine.cache.BoundedLocalCache");
   private final Queue<Throwable> logged = new ConcurrentLinkedQueue<>();
+  private Error upkeepFailure;
 
   @BeforeEach
   void listenToCaffeine() {
@@ -36,19 +33,14 @@ class UpkeepFailureTest extends SoftCacheFixture {
     caffeineLog.setFilter(null);
   }
 
-  static Stream<Error> exhaustion() {
-    return Stream.of(new OutOfMemoryError("simulated"), new StackOverflowError("simulated"));
-  }
-
-  @ParameterizedTest
-  @MethodSource("exhaustion")
-  void aSoftCacheDoesNotLogWhileExhausted(Error error) {
+  @Test
+  void aSoftCacheDoesNotLogOnAFullHeap() {
     ManualCache<Key, String> cache = build(builder().expireAfterWrite(LIFETIME));
     Key victim = new Key();
     cache.put(victim, "old");
 
     advance(LIFETIME.multipliedBy(2));
-    victim.failure = error;
+    victim.failure = new OutOfMemoryError("simulated");
     Key newcomer = new Key();
     cache.put(newcomer, "new");
 
@@ -57,9 +49,8 @@ class UpkeepFailureTest extends SoftCacheFixture {
     assertThat(cache.getIfPresent(newcomer)).as("a value that may be unevictable").isNull();
   }
 
-  @ParameterizedTest
-  @MethodSource("exhaustion")
-  void aResourceCacheDoesNotLogWhileExhausted(Error error) {
+  @Test
+  void aResourceCacheDoesNotLogOnAFullHeap() {
     try (ResourceCache<Key, AutoCloseable> cache =
         ResourceCache.builder()
             .drainer(drainer)
@@ -70,7 +61,7 @@ class UpkeepFailureTest extends SoftCacheFixture {
       cache.acquire(victim).close();
 
       advance(LIFETIME.multipliedBy(2));
-      victim.failure = error;
+      victim.failure = new OutOfMemoryError("simulated");
       cache.acquire(new Key()).close();
 
       assertThat(victim.failure).as("yet to be thrown").isNull();
@@ -94,29 +85,73 @@ class UpkeepFailureTest extends SoftCacheFixture {
   }
 
   @Test
+  void anIdleCacheFinishesAPassThatRanOutOfMemory() {
+    ManualCache<String, String> cache = withFailingUpkeep();
+    cache.put("old", "value");
+    advance(LIFETIME.multipliedBy(2));
+
+    upkeepFailure = new OutOfMemoryError("simulated");
+    assertThat(cache.getIfPresent("old")).isNull();
+    upkeepFailure = null;
+
+    assertThat(removals()).containsExactly(new Removal("old", "value", EXPIRED));
+  }
+
+  /** A runaway recursion that was let through would next overflow in Caffeine's lock. */
+  @Test
+  void aStackOverflowReachesTheCaller() {
+    ManualCache<String, String> cache = withFailingUpkeep();
+
+    upkeepFailure = new StackOverflowError("simulated");
+    assertThatThrownBy(() -> cache.put("key", "value")).isSameAs(upkeepFailure);
+    upkeepFailure = null;
+  }
+
+  @Test
   void aClearedValueIsCountedEvenIfItsRemovalEndsInAnError() {
-    List<Error> failures = new ArrayList<>();
-    ManualCache<String, String> cache =
-        build(
-            builder()
-                .expireAfterWrite(LIFETIME)
-                .ticker(
-                    () -> {
-                      if (!failures.isEmpty() && inUpkeep()) {
-                        throw failures.get(0);
-                      }
-                      return 0;
-                    }));
+    ManualCache<String, String> cache = withFailingUpkeep();
     cache.put("key", "value");
     Slot<String> slot = cache.table.slotOf("key");
     slot.clear();
 
-    failures.add(new LinkageError("simulated"));
-    assertThatThrownBy(slot::run).isInstanceOf(LinkageError.class);
-    failures.clear();
+    upkeepFailure = new LinkageError("simulated");
+    assertThatThrownBy(slot::run).isSameAs(upkeepFailure);
+    upkeepFailure = null;
 
     assertThat(cache.table.mappingCount()).isZero();
     assertThat(removals()).containsExactly(new Removal("key", null, COLLECTED));
+  }
+
+  /** On a full heap the report could be dropped, so it waits for the attempt that succeeds. */
+  @Test
+  void aClearedValueIsNotReportedWhileItIsStillInTheTable() {
+    ManualCache<Key, String> cache = build(builder());
+    Key key = new Key();
+    cache.put(key, "value");
+    Slot<String> slot = cache.table.slotOf(key);
+    slot.clear();
+
+    key.failure = new OutOfMemoryError("simulated");
+    assertThatThrownBy(() -> cache.table.removeCleared(slot)).isInstanceOf(OutOfMemoryError.class);
+    assertThat(removals()).isEmpty();
+
+    cache.table.removeCleared(slot);
+    assertThat(removals()).containsExactly(new Removal(key, null, COLLECTED));
+  }
+
+  /** Builds a cache in which each pass of this thread's throws {@link #upkeepFailure}, if set. */
+  private ManualCache<String, String> withFailingUpkeep() {
+    Thread tester = Thread.currentThread();
+    return build(
+        builder()
+            .expireAfterWrite(LIFETIME)
+            .ticker(
+                () -> {
+                  if (Thread.currentThread() == tester && upkeepFailure != null && inUpkeep()) {
+                    throw upkeepFailure;
+                  }
+                  return nanos.get();
+                }));
   }
 
   private static boolean inUpkeep() {
