@@ -47,6 +47,16 @@ final class CaffeineRehearsal {
     cache.cleanUp();
     cache.asMap().remove(1, 1);
     cache.asMap().remove(2);
+    initializeLockQueues();
     return requireNonNull(firstTask.get()).getClass();
+  }
+
+  /** Or the JVM's first wait for a lock could be for Caffeine's, and fail along with all later. */
+  private static void initializeLockQueues() {
+    try {
+      Class.forName("java.util.concurrent.locks.AbstractQueuedSynchronizer$Node");
+    } catch (ClassNotFoundException e) {
+      // This JDK queues its threads in some other way.
+    }
   }
 }

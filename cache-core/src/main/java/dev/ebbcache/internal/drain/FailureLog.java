@@ -21,6 +21,14 @@ final class FailureLog {
   static final String STARTING = "Starting a thread";
   static final String THREAD = "A drainer thread's own work";
 
+  /** Far more than a log line takes, since the application competes for it. */
+  private static final long ROOM_TO_LOG = Math.min(16 << 20, Runtime.getRuntime().maxMemory() / 4);
+
+  static {
+    // The first stack trace initializes a class without which the JVM can give no other.
+    var unused = Thread.currentThread().getStackTrace();
+  }
+
   private final String kind;
   private final @Nullable String name;
   private final @Nullable FailureLog total;
@@ -52,6 +60,10 @@ final class FailureLog {
       total.increment();
     }
     try {
+      if (failure instanceof OutOfMemoryError && heapIsFull()) {
+        throttle().skip(); // A class of the logger's whose initialization failed would be lost.
+        return;
+      }
       long dropped = throttle().acquire();
       if (dropped >= 0) {
         LOG.warn("{} failed in {}{}", what, label(), LogThrottle.suffix(dropped), failure);
@@ -59,6 +71,12 @@ final class FailureLog {
     } catch (Throwable unloggable) {
       // Out of memory, or a broken appender. The failure is counted and the thread must live on.
     }
+  }
+
+  /** Garbage counts as used, so this means something only just after a failed allocation. */
+  private static boolean heapIsFull() {
+    Runtime runtime = Runtime.getRuntime();
+    return runtime.maxMemory() - runtime.totalMemory() + runtime.freeMemory() < ROOM_TO_LOG;
   }
 
   private synchronized void increment() {

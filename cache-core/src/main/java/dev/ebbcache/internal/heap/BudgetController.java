@@ -1,5 +1,6 @@
 package dev.ebbcache.internal.heap;
 
+import java.util.ArrayList;
 import java.util.List;
 
 /**
@@ -73,6 +74,13 @@ final class BudgetController {
     BudgetController next = new BudgetController(heap, capacity, ceiling / heap, sheds);
     next.shedCount = shedCount;
     return next;
+  }
+
+  /** Has a spare controller decide, so that a first reading on a full heap links no lambda. */
+  void rehearse() {
+    List<Account> accounts = new ArrayList<>(List.of(new Account(false), new Account(true)));
+    accounts.forEach(account -> account.update(1, 1, 0, 1));
+    restarted().decide(new HeapReading(HeapReading.Kind.FULL, capacity / 2, 0, 0), accounts);
   }
 
   /** The figures before any reading. */

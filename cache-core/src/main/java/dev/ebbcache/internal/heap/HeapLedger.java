@@ -5,6 +5,7 @@ import dev.ebbcache.heap.HeapBudget;
 import dev.ebbcache.heap.HeapBudgetStats;
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.log.LogText;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -64,6 +65,9 @@ public final class HeapLedger implements HeapBudget {
   }
 
   private synchronized void add(Member member) {
+    if (members.isEmpty()) {
+      controller.rehearse();
+    }
     members.add(member);
     monitor.start();
   }
@@ -89,9 +93,15 @@ public final class HeapLedger implements HeapBudget {
 
   private synchronized void onReading(HeapReading reading) {
     if (!members.isEmpty()) {
-      members.forEach(Member::readCounters);
-      stats = controller.decide(reading, members.stream().map(member -> member.account).toList());
-      members.forEach(Member::offerLimits);
+      List<Account> accounts = new ArrayList<>();
+      for (Member member : members) {
+        member.readCounters();
+        accounts.add(member.account);
+      }
+      stats = controller.decide(reading, accounts);
+      for (Member member : members) {
+        member.offerLimits();
+      }
     }
   }
 

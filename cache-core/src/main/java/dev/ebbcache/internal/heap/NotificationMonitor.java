@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Takes readings from the collectors' notifications, on the JVM's notification thread. It leaves
  * the pools' usage thresholds alone: there is only one of each, and the application may be using
- * it. Only this class touches the management modules, so it alone fails to link without them.
+ * it. Only this class and its rehearsal touch the management modules, so nothing else fails to link
+ * without them.
  */
 final class NotificationMonitor implements HeapMonitor, NotificationListener {
   private final Consumer<HeapReading> sink;
@@ -74,6 +75,7 @@ final class NotificationMonitor implements HeapMonitor, NotificationListener {
   @Override
   public synchronized void start() {
     if (!listening) {
+      NotificationRehearsal.runOnce(collectors);
       listening = true;
       collectors.forEach(collector -> collector.addNotificationListener(this, null, null));
     }

@@ -13,8 +13,14 @@ public final class LogText {
   public static String quote(@Nullable Object value) {
     String text = textOf(value);
     StringBuilder quoted = new StringBuilder("\"");
-    text.codePoints().limit(MAXIMUM_LENGTH).forEach(codePoint -> append(quoted, codePoint));
-    if (text.codePointCount(0, text.length()) > MAXIMUM_LENGTH) {
+    int next = 0;
+    // No stream, whose classes would be initialized by a log line about a full heap.
+    for (int count = 0; count < MAXIMUM_LENGTH && next < text.length(); count++) {
+      int codePoint = text.codePointAt(next);
+      append(quoted, codePoint);
+      next += Character.charCount(codePoint);
+    }
+    if (next < text.length()) {
       quoted.append("...");
     }
     return quoted.append('"').toString();

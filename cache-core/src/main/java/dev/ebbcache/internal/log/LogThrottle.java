@@ -45,6 +45,11 @@ public final class LogThrottle {
     return dropped;
   }
 
+  /** Counts a line that was dropped without asking. */
+  public synchronized void skip() {
+    suppressed++;
+  }
+
   /** Returns the ending for a line that follows {@code dropped} suppressed ones. */
   public static String suffix(long dropped) {
     return dropped == 0 ? "" : " (" + dropped + " similar reports were not logged)";

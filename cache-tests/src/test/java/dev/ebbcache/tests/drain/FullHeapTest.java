@@ -12,11 +12,39 @@ import dev.ebbcache.tests.fork.MemoryHog;
 import dev.ebbcache.tests.fork.OnEveryJvm;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Test;
 
 class FullHeapTest {
   @OnEveryJvm
   void theDrainerOutlivesAHeapWithoutRoomForItsErrorHandling(Jvm jvm) {
     MemoryHog.inASmallHeap(jvm.scenario(FirstFailures.class)).run();
+  }
+
+  @Test
+  void anOutOfMemoryErrorIsLoggedOnlyIfThereIsRoom() {
+    String log = Jvm.current().scenario(TwoErrors.class).heap("48m").run();
+
+    assertThat(log)
+        .doesNotContain("on a full heap")
+        .contains("(1 similar reports were not logged)", "OutOfMemoryError: with room");
+  }
+
+  static final class TwoErrors {
+    public static void main(String[] args) {
+      Lane lane = Lane.open(Drainer.shared(), "map", null);
+      Runtime runtime = Runtime.getRuntime();
+      MemoryHog hog = new MemoryHog();
+      for (int i = 0; i < 100 && runtime.freeMemory() > runtime.maxMemory() / 5; i++) {
+        hog.take(0.02);
+        System.gc();
+      }
+      lane.reportFailure("A task", new OutOfMemoryError("on a full heap"));
+      hog.release();
+      System.gc();
+      lane.reportFailure("A task", new OutOfMemoryError("with room"));
+
+      assertThat(lane.failedTaskCount()).isEqualTo(2);
+    }
   }
 
   /** In a fresh JVM, so that each handler runs for the first time when nothing can be allocated. */
