@@ -11,6 +11,8 @@ public final class MemoryHog {
   /** The head of a chain of arrays, which can grow by any amount without copying. */
   private Object[] held;
 
+  private boolean tookEverything;
+
   /**
    * Gives a scenario a heap in which, once it is full, every allocation fails, and soon. Shenandoah
    * on JDK 17 would try for seconds each time.
@@ -37,6 +39,7 @@ public final class MemoryHog {
 
   /** Leaves no room even for a small object, so any thread that allocates is likely to fail. */
   public void takeEverything() {
+    tookEverything = true;
     int bytes = CHUNK;
     long start = System.nanoTime();
     while (bytes >= SMALLEST_CHUNK && System.nanoTime() - start < LONGEST_FILL_NANOS) {
@@ -48,9 +51,14 @@ public final class MemoryHog {
     }
   }
 
-  /** Lets go of all that it holds. */
+  /** Lets go of all that it holds, so that the next allocation succeeds. */
   public void release() {
     held = null;
+    if (tookEverything) {
+      // After several fruitless collections, Shenandoah fails an allocation without awaiting one.
+      tookEverything = false;
+      System.gc();
+    }
   }
 
   private void grow(int bytes) {
