@@ -19,7 +19,7 @@ final class ExpiryTimer<T> implements Scheduler {
   private final WeakReference<T> table;
   private final Consumer<T> cleanUp;
   private final Runnable expire = this::expire; // Linked now, while there is memory.
-  private final StandbyTask retry;
+  private final StandbyTask<ExpiryTimer<T>> retry;
   private volatile @Nullable Future<?> pending;
 
   /** The function must not refer to the table. */
@@ -27,7 +27,7 @@ final class ExpiryTimer<T> implements Scheduler {
     this.cleanUp = cleanUp;
     this.housekeeping = housekeeping;
     this.table = new WeakReference<>(table);
-    this.retry = new StandbyTask(housekeeping, expire);
+    this.retry = new StandbyTask<>(housekeeping, this, ExpiryTimer::expire);
     housekeeping.watch(table, this::cancel);
   }
 

@@ -21,11 +21,11 @@ import org.jspecify.annotations.Nullable;
 final class Upkeep implements Executor {
   private final Class<?> upkeepTask = CaffeineRehearsal.upkeepTask();
   private final AtomicInteger failures = new AtomicInteger();
-  private final StandbyTask nextPass;
+  private final StandbyTask<Upkeep> nextPass;
   private volatile @Nullable Cache<?, ?> cache;
 
   Upkeep(Lane housekeeping) {
-    nextPass = new StandbyTask(housekeeping, this::runPass);
+    nextPass = new StandbyTask<>(housekeeping, this, Upkeep::runPass);
   }
 
   /** To be called once. */
@@ -58,6 +58,9 @@ final class Upkeep implements Executor {
     } catch (OutOfMemoryError e) {
       failures.incrementAndGet();
       nextPass.request(); // Caffeine now thinks that nothing is due, and may have set no timer.
+    } catch (StackOverflowError e) {
+      failures.incrementAndGet();
+      throw e;
     }
   }
 }

@@ -3,12 +3,18 @@ package dev.ebbcache.cache;
 import static dev.ebbcache.RemovalCause.COLLECTED;
 import static dev.ebbcache.RemovalCause.EXPIRED;
 import static dev.ebbcache.RemovalCause.EXPLICIT;
+import static dev.ebbcache.testing.Waiting.collectUntil;
+import static dev.ebbcache.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.LongSupplier;
 import java.util.logging.Logger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -95,6 +101,51 @@ class UpkeepFailureTest extends SoftCacheFixture {
     upkeepFailure = null;
 
     assertThat(removals()).containsExactly(new Removal("old", "value", EXPIRED));
+  }
+
+  /** Dropping the cache may be how the application means to get its memory back. */
+  @Test
+  void aCacheWhosePassesKeepFailingIsCollectedWhenDropped() {
+    AtomicInteger failedPasses = new AtomicInteger();
+    AtomicBoolean built = new AtomicBoolean();
+    LongSupplier ticker =
+        () -> {
+          if (built.get() && inUpkeep()) {
+            failedPasses.incrementAndGet();
+            throw new OutOfMemoryError("simulated");
+          }
+          return 0;
+        };
+    ManualCache<String, String> cache =
+        new ManualCache<>(
+            SoftCache.builder()
+                .drainer(drainer)
+                .expireAfterWrite(LIFETIME)
+                .ticker(ticker)
+                .options());
+    built.set(true);
+    cache.put("key", "value");
+    until(() -> failedPasses.get() > 3);
+
+    WeakReference<Object> table = new WeakReference<>(cache.table);
+    cache = null;
+
+    collectUntil(() -> table.refersTo(null));
+  }
+
+  @Test
+  void aValueThatWasBeingAddedWhenTheStackOverflowedIsNotKept() {
+    ManualCache<Key, String> cache = build(builder().expireAfterWrite(LIFETIME));
+    Key victim = new Key();
+    cache.put(victim, "old");
+
+    advance(LIFETIME.multipliedBy(2));
+    victim.failure = new StackOverflowError("simulated");
+    Key newcomer = new Key();
+    cache.put(newcomer, "new"); // Caffeine's second try succeeds.
+
+    assertThat(victim.failure).as("yet to be thrown").isNull();
+    assertThat(cache.getIfPresent(newcomer)).as("a value that may be unevictable").isNull();
   }
 
   /** A runaway recursion that was let through would next overflow in Caffeine's lock. */

@@ -66,6 +66,7 @@ public final class HeapLedger implements HeapBudget {
 
   private synchronized void add(Member member) {
     if (members.isEmpty()) {
+      monitor.rehearse(); // Before the member is listed, since it may run out of memory.
       controller.rehearse();
     }
     members.add(member);

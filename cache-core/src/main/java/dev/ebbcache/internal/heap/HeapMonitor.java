@@ -20,6 +20,9 @@ interface HeapMonitor {
   /** How many bytes of long-lived data the heap can hold. */
   long capacity();
 
+  /** Does now what the first reading might have no memory for. */
+  default void rehearse() {}
+
   /** Starts the readings, or makes sure they go on now that the budget's lanes have changed. */
   void start();
 

@@ -73,9 +73,13 @@ final class NotificationMonitor implements HeapMonitor, NotificationListener {
   }
 
   @Override
+  public void rehearse() {
+    NotificationRehearsal.runOnce(collectors);
+  }
+
+  @Override
   public synchronized void start() {
     if (!listening) {
-      NotificationRehearsal.runOnce(collectors);
       listening = true;
       collectors.forEach(collector -> collector.addNotificationListener(this, null, null));
     }
