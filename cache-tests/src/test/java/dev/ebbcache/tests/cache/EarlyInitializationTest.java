@@ -1,6 +1,6 @@
 package dev.ebbcache.tests.cache;
 
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.cache.SoftCache;
@@ -10,9 +10,8 @@ import dev.ebbcache.heap.HeapBudgetStats;
 import dev.ebbcache.internal.log.LogText;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
-import java.lang.ref.Reference;
 import java.time.Duration;
-import java.util.concurrent.locks.ReentrantLock;
+import java.util.concurrent.Semaphore;
 
 /**
  * A class whose initializer runs out of memory is lost to the whole JVM, and so is a lambda's call
@@ -40,8 +39,9 @@ class EarlyInitializationTest {
   }
 
   static final class Firsts {
+    private static final SoftCache<Integer, byte[]> cache = SoftCache.builder().build();
+
     public static void main(String[] args) throws InterruptedException {
-      SoftCache<Integer, byte[]> cache = SoftCache.builder().build();
       for (int key = 0; key < 100; key++) {
         cache.put(key, new byte[1 << 10]);
       }
@@ -56,21 +56,10 @@ class EarlyInitializationTest {
           Thread.sleep(1);
         }
       }
-      waitInTheQueueOfALock();
+      System.out.println(new Semaphore(0).tryAcquire(1, MILLISECONDS)); // Queues as at a lock.
       System.out.println(LogText.quote(Thread.currentThread().getStackTrace()[0]));
 
       System.out.println(END);
-      Reference.reachabilityFence(cache);
-    }
-
-    private static void waitInTheQueueOfALock() throws InterruptedException {
-      ReentrantLock lock = new ReentrantLock();
-      lock.lock();
-      try {
-        lock.newCondition().await(1, NANOSECONDS);
-      } finally {
-        lock.unlock();
-      }
     }
   }
 }
