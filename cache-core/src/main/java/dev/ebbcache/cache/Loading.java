@@ -18,7 +18,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Serves misses: singly, in bulk or through a future. Whatever is thrown, and wherever, each load
- * that was listed is settled, so that nobody waits for ever.
+ * that was listed is settled, so that nobody waits for ever. The weak point: on a full heap HotSpot
+ * may skip handlers, if it cannot reallocate the objects that it had optimized away.
  */
 final class Loading<K, V> {
   private final SlotTable<K, V> table;
