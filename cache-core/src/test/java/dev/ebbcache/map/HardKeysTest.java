@@ -21,6 +21,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -206,37 +207,51 @@ class HardKeysTest {
   }
 
   @ParameterizedTest
-  @ValueSource(ints = {1, 20})
-  void aKeyStuckInAnyOfItsComparisonsHoldsUpNeitherWritersNorTheDrainer(int neighbours)
-      throws Exception {
-    // The first comparisons belong to the look-up and the later ones to the insertion.
-    for (int stuckAt : new int[] {1, 2, neighbours + 1}) {
-      WeakKeyMap<Moody, String> map = WeakKeyMap.equalKeys().build();
-      List<Moody> dying = new ArrayList<>();
-      IntStream.range(0, neighbours).forEach(id -> dying.add(new Moody(id, 1)));
-      dying.forEach(key -> map.put(key, "v"));
-      List<Node> nodes = dying.stream().map(key -> Tables.nodeOf(map, key)).toList();
-      CompletableFuture<Void> release = new CompletableFuture<>();
-      AtomicLong calls = new AtomicLong();
-      Moody stuck = new Moody(100, 1);
-      stuck.onComparison =
-          () -> {
-            if (calls.incrementAndGet() == stuckAt) {
-              release.join();
-            }
-          };
-      var writer = Background.startAndPark(() -> map.putIfAbsent(stuck, "late"));
-
-      Moody equal = new Moody(100, 1);
-      assertThat(map.put(equal, "early")).isNull();
-      nodes.forEach(Node::enqueue);
-      Waiting.collectUntil(() -> map.size() == 1);
-
-      release.complete(null);
-      assertThat(writer.result()).isEqualTo("early");
-      assertThat(map.storedKey(stuck)).isSameAs(equal);
-      assertThat(dying).noneMatch(map::containsKey);
+  @CsvSource({"1, 3", "20, 19"})
+  void aKeyStuckInAnyOfItsComparisonsHoldsUpNeitherWritersNorTheDrainer(
+      int neighbours, int fewestComparisons) throws Exception {
+    // Each in turn, of the look-up and then the insertion. A skip list's chance decides how many.
+    int stuckAt = 1;
+    while (othersGoOnPastAKeyStuckAt(stuckAt, neighbours)) {
+      stuckAt++;
     }
+    assertThat(stuckAt - 1).as("comparisons tried").isGreaterThanOrEqualTo(fewestComparisons);
+  }
+
+  /** Returns false if the write ended with fewer comparisons. */
+  private static boolean othersGoOnPastAKeyStuckAt(int stuckAt, int neighbours) throws Exception {
+    WeakKeyMap<Moody, String> map = WeakKeyMap.equalKeys().build();
+    List<Moody> dying = new ArrayList<>();
+    IntStream.range(0, neighbours).forEach(id -> dying.add(new Moody(id, 1)));
+    dying.forEach(key -> map.put(key, "v"));
+    List<Node> nodes = dying.stream().map(key -> Tables.nodeOf(map, key)).toList();
+    CompletableFuture<Void> release = new CompletableFuture<>();
+    AtomicLong calls = new AtomicLong();
+    Moody stuck = new Moody(100, 1);
+    stuck.onComparison =
+        () -> {
+          if (calls.incrementAndGet() == stuckAt) {
+            release.join();
+          }
+        };
+    var writer = Background.start(() -> map.putIfAbsent(stuck, "late"));
+    Waiting.until(() -> calls.get() >= stuckAt || writer.task().isDone());
+    if (calls.get() < stuckAt) {
+      assertThat(writer.result()).isNull();
+      assertThat(dying).allMatch(map::containsKey);
+      return false;
+    }
+
+    Moody equal = new Moody(100, 1);
+    assertThat(map.put(equal, "early")).isNull();
+    nodes.forEach(Node::enqueue);
+    Waiting.collectUntil(() -> map.size() == 1);
+
+    release.complete(null);
+    assertThat(writer.result()).isEqualTo("early");
+    assertThat(map.storedKey(stuck)).isSameAs(equal);
+    assertThat(dying).noneMatch(map::containsKey);
+    return true;
   }
 
   @Test
