@@ -15,6 +15,7 @@
     <module>cache-core</module>
     <module>cache-metrics</module>
     <module>cache-spring</module>
+    <module>cache-compatibility</module>
     <module>cache-demo</module>
     <module>cache-benchmarks</module>
     <module>cache-tests</module>
@@ -33,6 +34,7 @@
     <logback.version>1.6.8</logback.version>
     <micrometer.version>1.18.0</micrometer.version>
     <slf4j.version>2.0.20</slf4j.version>
+    <spring-boot.version>4.2.0</spring-boot.version>
     <surefire.version>3.6.1</surefire.version>
     <!-- The last releases of these two that run on JDK 17. -->
     <errorprone.version>2.42.0</errorprone.version>
