@@ -1,4 +1,4 @@
-/** Checks of builder options, so that all builders word their errors alike. */
+/** Checks of builder options, so that all builders word their errors alike, and spec strings. */
 @NullMarked
 package dev.ebbcache.internal.option;
 
