@@ -2,7 +2,7 @@ import org.jspecify.annotations.NullMarked;
 
 /** Weak maps, soft caches and resource cleanup, drained in the background. */
 @NullMarked
-@SuppressWarnings("module") // dev.ebbcache.metrics is compiled later
+@SuppressWarnings("module") // The modules that it exports to are compiled later.
 module dev.ebbcache {
   requires com.github.benmanes.caffeine;
   requires org.slf4j;
@@ -16,5 +16,8 @@ module dev.ebbcache {
   exports dev.ebbcache.map;
   exports dev.ebbcache.heap;
   exports dev.ebbcache.internal.log to
-      dev.ebbcache.metrics;
+      dev.ebbcache.metrics,
+      dev.ebbcache.spring;
+  exports dev.ebbcache.internal.option to
+      dev.ebbcache.spring;
 }
