@@ -29,6 +29,22 @@
       <artifactId>micrometer-core</artifactId>
     </dependency>
     <dependency>
+      <groupId>com.github.ben-manes.caffeine</groupId>
+      <artifactId>caffeine</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-registry-otlp</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <!-- Decodes what the OTLP registry sends. The release that the oldest Micrometer uses itself. -->
+    <dependency>
+      <groupId>io.opentelemetry.proto</groupId>
+      <artifactId>opentelemetry-proto</artifactId>
+      <version>1.5.0-alpha</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>io.micrometer</groupId>
       <artifactId>micrometer-registry-prometheus</artifactId>
       <scope>test</scope>
@@ -70,6 +86,11 @@
                 <dependency>
                   <groupId>io.micrometer</groupId>
                   <artifactId>micrometer-registry-prometheus</artifactId>
+                  <version>${micrometer.oldest.version}</version>
+                </dependency>
+                <dependency>
+                  <groupId>io.micrometer</groupId>
+                  <artifactId>micrometer-registry-otlp</artifactId>
                   <version>${micrometer.oldest.version}</version>
                 </dependency>
               </additionalClasspathDependencies>

@@ -5,6 +5,7 @@ module dev.ebbcache.metrics {
   requires transitive dev.ebbcache;
   requires transitive micrometer.core;
   requires static transitive org.jspecify;
+  requires com.github.benmanes.caffeine;
   requires org.slf4j;
 
   exports dev.ebbcache.metrics;

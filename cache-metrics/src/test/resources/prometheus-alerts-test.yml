@@ -75,6 +75,21 @@ tests:
             exp_annotations:
               summary: Drainer "shared" on a is 30s behind
 
+  - name: drainer behind, in milliseconds
+    interval: 1m
+    input_series:
+      - series: ebb_drainer_lag_milliseconds{instance="a", kind="drainer", component="shared"}
+        values: 30000x10
+      - series: ebb_drainer_lag_milliseconds{instance="b", kind="drainer", component="shared"}
+        values: 4000x10
+    alert_rule_test:
+      - alertname: EbbDrainerBehind
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a, kind: drainer, component: shared}
+            exp_annotations:
+              summary: Drainer "shared" on a is 30s behind
+
   - name: stuck task
     interval: 1m
     input_series:

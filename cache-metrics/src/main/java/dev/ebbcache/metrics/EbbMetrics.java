@@ -27,7 +27,9 @@ import java.util.function.Function;
  *
  * <p>Meters keep no component alive, and go when it is closed or collected. Of several components
  * with one kind and name the newest is reported, and a warning is logged. A component that reaches
- * a registry through several binders, as a shared heap budget may, is reported once.
+ * a registry through several binders, as a shared heap budget may, is reported once. If a
+ * component's meters leave a registry and come back, its counters go on from zero, so that nothing
+ * is counted twice.
  *
  * <p>Reading a meter takes one snapshot of the component's statistics, on the reading thread. This
  * class is safe for use by many threads, and starts none of its own.
@@ -93,8 +95,8 @@ public final class EbbMetrics implements MeterBinder, AutoCloseable {
   }
 
   private Runnable report(MeterRegistry registry, Component component) {
-    Probe<?> probe = Probes.of(component, cacheTags);
-    return probe == null ? () -> {} : NameClaims.claim(registry, component, probe);
+    ComponentMeters<?> meters = MeterCatalog.of(component, cacheTags);
+    return meters == null ? () -> {} : NameClaims.claim(registry, component, meters);
   }
 
   /**

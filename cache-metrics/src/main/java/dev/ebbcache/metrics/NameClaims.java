@@ -28,10 +28,10 @@ final class NameClaims {
 
   private final Name name;
 
-  /** Oldest first. A component that several binders report has its first probe once for each. */
-  private final List<Probe<?>> claims = new ArrayList<>();
+  /** Oldest first. A component that several binders report has its first meters once for each. */
+  private final List<ComponentMeters<?>> claims = new ArrayList<>();
 
-  private @Nullable Probe<?> shown;
+  private @Nullable ComponentMeters<?> shown;
   private boolean warned;
 
   private record Name(MeterRegistry registry, Kind kind, String component) {}
@@ -41,35 +41,35 @@ final class NameClaims {
   }
 
   /** Claims the component's name, and returns what gives that claim up, to be run once. */
-  static Runnable claim(MeterRegistry registry, Component component, Probe<?> probe) {
-    var name = new Name(registry, probe.kind(), probe.name());
+  static Runnable claim(MeterRegistry registry, Component component, ComponentMeters<?> meters) {
+    var name = new Name(registry, meters.kind(), meters.name());
     lock.lock();
     try {
-      return table.computeIfAbsent(name, NameClaims::new).add(component, probe);
+      return table.computeIfAbsent(name, NameClaims::new).add(component, meters);
     } finally {
       lock.unlock();
     }
   }
 
-  private Runnable add(Component component, Probe<?> probe) {
+  private Runnable add(Component component, ComponentMeters<?> meters) {
     for (int i = 0; i < claims.size(); i++) {
       if (claims.get(i).reads(component)) {
         return insert(i, claims.get(i));
       }
     }
-    if (!warned && claims.stream().anyMatch(Probe::isAlive)) {
+    if (!warned && claims.stream().anyMatch(ComponentMeters::isAlive)) {
       warned = true;
       log.warn(
           "More than one {} exists, and the meters report only the newest. Give each its own name."
               + " (This is harmless if the older one was dropped and awaits collection.)",
           name.kind().label(name.component()));
     }
-    return insert(claims.size(), probe);
+    return insert(claims.size(), meters);
   }
 
-  private Runnable insert(int index, Probe<?> probe) {
-    Runnable release = () -> release(probe);
-    claims.add(index, probe);
+  private Runnable insert(int index, ComponentMeters<?> meters) {
+    Runnable release = () -> release(meters);
+    claims.add(index, meters);
     boolean done = false;
     try {
       showNewest();
@@ -82,10 +82,10 @@ final class NameClaims {
     }
   }
 
-  private void release(Probe<?> probe) {
+  private void release(ComponentMeters<?> meters) {
     lock.lock();
     try {
-      claims.remove(probe);
+      claims.remove(meters);
       showNewest();
       if (claims.isEmpty()) {
         table.remove(name, this);
@@ -97,12 +97,12 @@ final class NameClaims {
 
   /** Registers afresh rather than redirecting: a step registry would see the counters go down. */
   private void showNewest() {
-    Probe<?> newest = claims.isEmpty() ? null : claims.get(claims.size() - 1);
+    ComponentMeters<?> newest = claims.isEmpty() ? null : claims.get(claims.size() - 1);
     if (newest == shown) {
       return;
     }
     if (shown != null) {
-      shown.removeFrom(name.registry());
+      shown.unregister();
     }
     shown = newest;
     if (newest != null) {

@@ -22,8 +22,9 @@ groups:
         annotations:
           summary: 'Heap budget {{ printf "%q" $labels.component }} on {{ $labels.instance }} has been under pressure for 15 minutes'
 
+      # An OTLP registry sends milliseconds by default.
       - alert: EbbDrainerBehind
-        expr: ebb_drainer_lag_seconds > 5
+        expr: (ebb_drainer_lag_seconds or ebb_drainer_lag_milliseconds / 1000) > 5
         for: 5m
         labels:
           severity: warning

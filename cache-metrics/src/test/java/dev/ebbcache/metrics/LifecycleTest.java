@@ -75,13 +75,13 @@ class LifecycleTest extends BoundRegistry {
   void aMeterReadJustAfterTheCollectionKeepsItsLastValue() {
     var held = new AtomicReference<>(WeakKeyMap.identityKeys().name("x").drainer(drainer).build());
     held.get().put(keep(new Object()), "value");
-    Probe<?> probe = keep(Probes.of(held.get(), cache -> Tags.empty()));
+    ComponentMeters<?> meters = keep(MeterCatalog.of(held.get(), cache -> Tags.empty()));
     var unbound = new SimpleMeterRegistry();
-    probe.registerIn(unbound);
+    meters.registerIn(unbound);
 
     held.set(null);
 
-    afterCollections(() -> assertThat(probe.isAlive()).isFalse());
+    afterCollections(() -> assertThat(meters.isAlive()).isFalse());
     assertThat(unbound.get("ebb.entries").gauge().value()).isEqualTo(1);
   }
 

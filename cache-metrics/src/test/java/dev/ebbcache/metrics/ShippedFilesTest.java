@@ -3,14 +3,20 @@ package dev.ebbcache.metrics;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ebbcache.cache.SoftCache;
+import dev.ebbcache.drain.Drainer;
+import dev.ebbcache.map.WeakKeyMap;
+import io.micrometer.core.instrument.FunctionTimer;
 import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.Tag;
+import io.micrometer.core.instrument.TimeGauge;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
@@ -42,16 +48,14 @@ class ShippedFilesTest extends BoundRegistry {
 
   @Test
   void theMeterTableListsExactlyWhatIsRegistered() {
-    List<String> rows =
-        registry.getMeters().stream()
-            .map(meter -> meter.getId().getName())
-            .distinct()
-            .map(this::rowOf)
-            .toList();
+    List<String> rows = meterNames().stream().map(this::rowOf).toList();
 
     assertThat(matches("(?m)^(\\| `(?:ebb|cache)\\.[^|]*(?:\\|[^|]*){4}\\|)", manual))
         .containsExactlyInAnyOrderElementsOf(rows);
-    assertThat(rows).hasSameSizeAs(Metric.values());
+  }
+
+  private List<String> meterNames() {
+    return registry.getMeters().stream().map(meter -> meter.getId().getName()).distinct().toList();
   }
 
   /** The row's first five columns: name, type, unit, kinds and further tags. */
@@ -96,22 +100,75 @@ class ShippedFilesTest extends BoundRegistry {
 
   @Test
   void metersOfOneNameHaveTheSameTagKeys() {
-    for (Metric metric : Metric.values()) {
+    for (String name : meterNames()) {
       assertThat(
-              registry.get(metric.meterName()).meters().stream()
+              registry.get(name).meters().stream()
                   .map(meter -> meter.getId().getTags().stream().map(Tag::getKey).toList())
                   .distinct())
-          .as(metric.meterName())
+          .as(name)
           .hasSize(1);
     }
   }
 
   @Test
   void everyPrometheusNameThatIsUsedIsScraped() {
-    String used = dashboard.toString() + alerts + manual;
+    String used = (dashboard.toString() + alerts + manual).replace("_milliseconds", "_seconds");
 
     assertThat(matches("(?m)^(\\w+)\\{", registry.scrape()))
         .containsAll(matches("\\b((?:ebb|cache)_\\w+)", used));
+  }
+
+  /** An OTLP registry counts time in milliseconds, which changes these meters' names. */
+  @Test
+  void aQueryOnTheRegistrysUnitOfTimeAlsoReadsMilliseconds() {
+    List<String> queries = new ArrayList<>(dashboard.findValuesAsString("expr"));
+    queries.addAll(List.of(alerts.split("- alert: ", -1)));
+    List<String> timed =
+        registry.getMeters().stream()
+            .filter(meter -> meter instanceof TimeGauge || meter instanceof FunctionTimer)
+            .map(meter -> meter.getId().getName().replace('.', '_'))
+            .distinct()
+            .toList();
+
+    assertThat(timed).containsExactlyInAnyOrder("ebb_loads", "ebb_drainer_lag");
+    for (String name : timed) {
+      assertThat(queries)
+          .filteredOn(query -> query.contains(name + "_seconds"))
+          .isNotEmpty()
+          .allSatisfy(
+              query ->
+                  assertThat(matches(name + "_milliseconds(\\w*)", query))
+                      .isEqualTo(matches(name + "_seconds(\\w*)", query)));
+    }
+  }
+
+  @Test
+  void theDashboardOffersAJvmWithOnlyUnnamedComponents() {
+    assertOffered(
+        Drainer.builder().name("own"), own -> WeakKeyMap.identityKeys().drainer(own).build());
+    assertOffered(Drainer.builder(), own -> SoftCache.builder().drainer(own).build());
+  }
+
+  @Test
+  void theDashboardOffersAJvmWithOnlyAnUnnamedDrainer() {
+    assertOffered(Drainer.builder(), own -> ComponentType.WEAK_KEY_MAP.build(own, "x"));
+  }
+
+  private void assertOffered(Drainer.Builder builder, Function<Drainer, Object> component) {
+    var jvm = newRegistry();
+    try (var own = builder.build();
+        var binder = new EbbMetrics(own)) {
+      binder.bindTo(jvm);
+      keep(component.apply(own));
+
+      assertThat(dashboard.at("/templating/list").findValuesAsString("query"))
+          .filteredOn(query -> query.endsWith(", job)") || query.endsWith(", instance)"))
+          .hasSize(2)
+          .allSatisfy(
+              query ->
+                  assertThat(matches("(?m)^(\\w+)\\{", jvm.scrape()))
+                      .containsAnyElementsOf(matches("(ebb_\\w+)", query)));
+    }
   }
 
   @Test
