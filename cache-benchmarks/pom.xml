@@ -12,7 +12,7 @@
 
   <artifactId>cache-benchmarks</artifactId>
   <name>Ebb benchmarks</name>
-  <description>JMH suites and the heap-pressure benchmark, beside the peers.</description>
+  <description>JMH suites and the whole-service benchmark, beside the peers.</description>
 
   <properties>
     <maven.install.skip>true</maven.install.skip>
@@ -58,6 +58,11 @@
       <groupId>org.apache.commons</groupId>
       <artifactId>commons-math3</artifactId>
       <version>3.6.1</version>
+    </dependency>
+    <dependency>
+      <groupId>org.hdrhistogram</groupId>
+      <artifactId>HdrHistogram</artifactId>
+      <version>2.2.2</version>
     </dependency>
     <dependency>
       <groupId>info.picocli</groupId>

@@ -1,14 +1,17 @@
-package dev.ebbcache.benchmarks.pressure;
+package dev.ebbcache.benchmarks.service;
 
 import com.google.common.xml.XmlEscapers;
 import com.google.errorprone.annotations.FormatMethod;
-import dev.ebbcache.benchmarks.pressure.Contender.Kind;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Collectors;
 
-/** Draws hit rate over the run as an SVG. Only the best of the sized caches is given a colour. */
+/**
+ * Draws the first round's hit rates through the spikes, as an SVG. Only the fastest of the sized
+ * caches is given a colour.
+ */
 final class HitRateChart {
   private static final int WIDTH = 1000;
   private static final int LEFT = 56;
@@ -24,6 +27,7 @@ final class HitRateChart {
   private final Workload workload;
   private final List<Result> results;
   private final int bestSizedPercent;
+  private final long requests;
 
   /** The vertical axis, in tenths of the hit rate. */
   private final int lowTenth;
@@ -32,26 +36,40 @@ final class HitRateChart {
 
   private record Stroke(String colour, double width) {}
 
-  private HitRateChart(Workload workload, Standings standings) {
-    this.workload = workload;
-    results = standings.results();
-    bestSizedPercent =
-        standings
-            .bestUsable(result -> result.contender().kind() == Kind.CAFFEINE_SIZED)
-            .map(result -> result.contender().percent())
-            .orElse(0);
+  private record Point(long request, double hitRate) {}
+
+  private HitRateChart(Standings standings) {
+    workload = standings.workload;
+    results = standings.firstRound();
+    bestSizedPercent = standings.fastest(Contender::isSized).map(Contender::percent).orElse(0);
+    requests = workload.spikes * workload.spikePeriod();
     var rates =
         results.stream()
-            .flatMap(result -> result.samples().stream())
-            .mapToDouble(Sample::hitRate)
+            .flatMap(result -> points(result).stream())
+            .mapToDouble(Point::hitRate)
             .summaryStatistics();
     lowTenth = rates.getCount() == 0 ? 0 : Math.min(9, (int) (rates.getMin() * 10));
     highTenth =
         rates.getCount() == 0 ? 10 : Math.max(lowTenth + 1, (int) Math.ceil(rates.getMax() * 10));
   }
 
-  static String draw(Workload workload, Standings standings, String caption) {
-    return new HitRateChart(workload, standings).draw(caption);
+  static String draw(Standings standings, String caption) {
+    return new HitRateChart(standings).draw(caption);
+  }
+
+  /** Joins samples until they hold a window's requests, since a pause leaves some nearly empty. */
+  private static List<Point> points(Result result) {
+    List<Sample> samples = result.measured().samples();
+    List<Point> points = new ArrayList<>();
+    int from = 0;
+    for (int to = 1; to < samples.size(); to++) {
+      Span span = new Span(samples.subList(from, to + 1));
+      if (span.requests() >= Extremes.WINDOW) {
+        points.add(new Point(span.last().requests() - samples.get(0).requests(), span.hitRate()));
+        from = to;
+      }
+    }
+    return points;
   }
 
   private String draw(String caption) {
@@ -81,10 +99,9 @@ final class HitRateChart {
   }
 
   private void drawPhases() {
-    text(x(workload.quarter() / 2), TOP - 8, MUTED, "text-anchor='middle'", "warm-up");
-    for (int quarter = 1; quarter < Workload.QUARTERS && workload.spikePercent > 0; quarter++) {
-      double from = x(quarter * workload.quarter());
-      double width = x(workload.spikeLength()) - LEFT;
+    for (int spike = 0; spike < workload.spikes; spike++) {
+      double from = x(spike * workload.spikePeriod());
+      double width = x(Spike.length(workload)) - LEFT;
       add(
           "<rect x='%.1f' y='%d' width='%.1f' height='%d' fill='#fdf0d5'/>",
           from, TOP, width, BOTTOM - TOP);
@@ -98,8 +115,8 @@ final class HitRateChart {
       add("<path d='M%d %.1fH%d' stroke='%s' stroke-opacity='0.12'/>", LEFT, y, RIGHT, INK);
       text(LEFT - 8, y + 4, MUTED, "text-anchor='end'", tenth * 10 + "%");
     }
-    for (int quarter = 0; quarter <= Workload.QUARTERS; quarter++) {
-      long request = quarter * workload.quarter();
+    for (int spike = 0; spike <= workload.spikes; spike++) {
+      long request = spike * workload.spikePeriod();
       text(
           x(request),
           BOTTOM + 18,
@@ -107,11 +124,17 @@ final class HitRateChart {
           "text-anchor='middle'",
           String.format(Locale.ROOT, "%,d", request));
     }
-    text((LEFT + RIGHT) / 2.0, BOTTOM + 40, MUTED, "text-anchor='middle'", "requests");
+    text(
+        (LEFT + RIGHT) / 2.0,
+        BOTTOM + 40,
+        MUTED,
+        "text-anchor='middle'",
+        "requests after the warm-up");
   }
 
   private void drawLine(Result result) {
-    if (result.samples().isEmpty()) {
+    List<Point> points = points(result);
+    if (points.isEmpty()) {
       return;
     }
     Stroke stroke = stroke(result);
@@ -119,11 +142,11 @@ final class HitRateChart {
         "<polyline fill='none' stroke='%s' stroke-width='%.1f' stroke-linejoin='round' points='%s'/>",
         stroke.colour(),
         stroke.width(),
-        result.samples().stream().map(this::point).collect(Collectors.joining(" ")));
+        points.stream().map(this::coordinates).collect(Collectors.joining(" ")));
     if (!result.survived()) {
       add(
           "<path d='M%sm-4 -4l8 8m0 -8l-8 8' stroke='#c81e1e' stroke-width='2'/>",
-          point(result.last()));
+          coordinates(points.get(points.size() - 1)));
     }
   }
 
@@ -138,9 +161,9 @@ final class HitRateChart {
             ? String.format(
                 Locale.ROOT,
                 "%.0f%%, worst %.0f%%, %d full GCs",
-                100 * result.hitRate(),
-                100 * result.worstWindow(),
-                result.fullGcs())
+                100 * result.measured().hitRate(),
+                100 * result.extremes().worstWindow(),
+                result.measured().fullGcs())
             : "× " + result.ending().text;
     text(
         LEGEND_LEFT + 28, y + 16, result.survived() ? MUTED : "#c81e1e", "font-size='12'", figures);
@@ -149,22 +172,22 @@ final class HitRateChart {
   private Stroke stroke(Result result) {
     return switch (result.contender().kind()) {
       case EBB -> new Stroke("#0b63ce", 2.6);
+      case EBB_BASELINE -> new Stroke("#56b4e9", 1.4);
       case CAFFEINE_SOFT -> new Stroke("#e8650d", 1.6);
       case GUAVA_SOFT -> new Stroke("#cc79a7", 1.2);
-      case CAFFEINE_SIZED ->
+      case CAFFEINE_SIZED, CAFFEINE_INFORMED ->
           result.contender().percent() == bestSizedPercent
               ? new Stroke("#009e73", 1.4)
               : new Stroke("#b8c1cc", 0.9);
     };
   }
 
-  private String point(Sample sample) {
-    return String.format(
-        Locale.ROOT, "%.1f,%.1f", x((sample.window() + 1L) * Workload.WINDOW), y(sample.hitRate()));
+  private String coordinates(Point point) {
+    return String.format(Locale.ROOT, "%.1f,%.1f", x(point.request()), y(point.hitRate()));
   }
 
   private double x(long request) {
-    return LEFT + (double) (RIGHT - LEFT) * request / workload.requests();
+    return LEFT + (double) (RIGHT - LEFT) * Math.min(request, requests) / requests;
   }
 
   private double y(double hitRate) {

@@ -1,10 +1,12 @@
-package dev.ebbcache.benchmarks.pressure;
+package dev.ebbcache.benchmarks.service;
 
 import java.util.SplittableRandom;
 import org.jspecify.annotations.Nullable;
 
 /** What the cached values are made of. */
 enum ValueShape {
+  /** A record of short strings, as applications cache the rows of a database. */
+  ROW,
   /** One byte array. */
   BYTES,
   /** A chain of small objects, whose size only a walk could tell. */
@@ -27,9 +29,13 @@ enum ValueShape {
 
   private static final int NODE_PAYLOAD = NODE_BYTES - 24 - 16;
 
+  /** A string of 16 characters, its array and its place in the row, with compressed pointers. */
+  private static final int COLUMN_BYTES = 24 + 32 + 4;
+
   /** Makes the key's value, which has the same size each time. */
   Object create(long key, long size) {
     return switch (this) {
+      case ROW -> row(key, size);
       case BYTES -> new byte[(int) size];
       case GRAPH -> chain(size);
       case MIXED -> new byte[mixedSize(key)];
@@ -46,6 +52,7 @@ enum ValueShape {
 
   String describe(long size) {
     return switch (this) {
+      case ROW -> ByteSize.format(size) + " rows";
       case BYTES -> ByteSize.format(size) + " arrays";
       case GRAPH -> ByteSize.format(size) + " object graphs";
       case MIXED -> "arrays of 100 B to 4 MB";
@@ -57,6 +64,14 @@ enum ValueShape {
     return (int) (SMALLEST / Math.pow(1 - uniform * TAIL_MASS, 1 / TAIL));
   }
 
+  private static Row row(long key, long size) {
+    String[] columns = new String[(int) Math.max(1, size / COLUMN_BYTES)];
+    for (int i = 0; i < columns.length; i++) {
+      columns[i] = Long.toHexString((key + i) | Long.MIN_VALUE);
+    }
+    return new Row(key, columns);
+  }
+
   private static Node chain(long size) {
     Node head = new Node(new byte[NODE_PAYLOAD], null);
     for (long made = NODE_BYTES; made < size; made += NODE_BYTES) {
@@ -64,6 +79,8 @@ enum ValueShape {
     }
     return head;
   }
+
+  private record Row(long id, Object columns) {}
 
   private record Node(Object payload, @Nullable Node next) {}
 }

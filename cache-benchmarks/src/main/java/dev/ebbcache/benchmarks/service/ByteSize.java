@@ -1,4 +1,4 @@
-package dev.ebbcache.benchmarks.pressure;
+package dev.ebbcache.benchmarks.service;
 
 import java.util.Locale;
 import java.util.regex.Matcher;
