@@ -39,6 +39,11 @@ class ArchitectureTest {
       Component.class.getProtectionDomain().getCodeSource().getLocation();
   private static final JavaClasses CORE = new ClassFileImporter().importUrl(LOCATION);
 
+  /** Mechanisms that a feature keeps in a package of their own. They know nothing of the caches. */
+  private static final String[] CACHE_MECHANISMS = {
+    ROOT + ".internal.size", ROOT + ".internal.protect"
+  };
+
   /** The internal packages that belong to no layer, and so serve all of them. */
   private static final DescribedPredicate<JavaClass> SUPPORT =
       resideInAnyPackage(ROOT + ".internal..")
@@ -47,7 +52,8 @@ class ArchitectureTest {
                   resideInAnyPackage(
                       LAYERS.stream()
                           .map(layer -> ROOT + ".internal." + layer)
-                          .toArray(String[]::new))));
+                          .toArray(String[]::new))))
+          .and(DescribedPredicate.not(resideInAnyPackage(CACHE_MECHANISMS)));
 
   @Test
   void packagesUseOnlyThoseBelowThem() {
@@ -58,7 +64,9 @@ class ArchitectureTest {
             .layer("root")
             .definedBy(ROOT)
             .layer("support")
-            .definedBy(SUPPORT);
+            .definedBy(SUPPORT)
+            .optionalLayer("cache mechanisms")
+            .definedBy(CACHE_MECHANISMS);
     for (String layer : LAYERS) {
       layers = layers.layer(layer).definedBy(ROOT + "." + layer, ROOT + ".internal." + layer);
     }
@@ -69,8 +77,10 @@ class ArchitectureTest {
         .mayOnlyAccessLayers("root")
         .whereLayer("drain")
         .mayOnlyAccessLayers("root", "support")
-        .whereLayer("heap")
+        .whereLayer("cache mechanisms")
         .mayOnlyAccessLayers("root", "support", "drain")
+        .whereLayer("heap")
+        .mayOnlyAccessLayers("root", "support", "drain", "cache mechanisms")
         .whereLayer("map")
         .mayOnlyAccessLayers("root", "support", "drain")
         .whereLayer("cleanup")
