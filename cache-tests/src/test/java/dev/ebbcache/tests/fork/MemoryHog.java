@@ -2,6 +2,12 @@ package dev.ebbcache.tests.fork;
 
 /** The rest of the application, in a scenario: it takes much of the heap, or all of it. */
 public final class MemoryHog {
+  /**
+   * The flag for any scenario that fills its heap. Without it, HotSpot may find no room for the
+   * objects that compiled code never allocated, and unwind that code without its finally blocks.
+   */
+  public static final String KEEP_FINALLY_BLOCKS = "-XX:-EliminateAllocations";
+
   private static final int CHUNK = 64 << 10;
   private static final int SMALLEST_CHUNK = 16;
 
@@ -20,7 +26,7 @@ public final class MemoryHog {
   public static Scenario inASmallHeap(Scenario scenario) {
     return scenario
         .heap("16m")
-        .flags("-XX:-UseGCOverheadLimit", "-XX:-UseTLAB")
+        .flags("-XX:-UseGCOverheadLimit", "-XX:-UseTLAB", KEEP_FINALLY_BLOCKS)
         .flags("-XX:+IgnoreUnrecognizedVMOptions", "-XX:+UnlockExperimentalVMOptions")
         .flags("-XX:ShenandoahFullGCThreshold=0", "-XX:-ShenandoahPacing");
   }
@@ -40,7 +46,18 @@ public final class MemoryHog {
   /** Leaves no room even for a small object, so any thread that allocates is likely to fail. */
   public void takeEverything() {
     tookEverything = true;
-    int bytes = CHUNK;
+    try {
+      // No deadline yet: however slow the machine, the heap runs out and soft values are cleared.
+      while (true) {
+        grow(CHUNK);
+      }
+    } catch (OutOfMemoryError e) {
+      takeTheCrumbs();
+    }
+  }
+
+  private void takeTheCrumbs() {
+    int bytes = CHUNK / 16;
     long start = System.nanoTime();
     while (bytes >= SMALLEST_CHUNK && System.nanoTime() - start < LONGEST_FILL_NANOS) {
       try {
