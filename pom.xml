@@ -36,12 +36,22 @@
     <slf4j.version>2.0.20</slf4j.version>
     <spring-boot.version>4.2.0</spring-boot.version>
     <surefire.version>3.6.1</surefire.version>
+    <!-- The oldest that are supported, which -Pintegration tests. See docs/compatibility.md. -->
+    <caffeine.oldest.version>3.1.8</caffeine.oldest.version>
+    <micrometer.oldest.version>1.14.1</micrometer.oldest.version>
+    <slf4j.oldest.version>2.0.16</slf4j.oldest.version>
+    <spring-boot.oldest.version>3.4.13</spring-boot.oldest.version>
     <!-- The last releases of these two that run on JDK 17. -->
     <errorprone.version>2.42.0</errorprone.version>
     <google-java-format.version>1.28.0</google-java-format.version>
 
     <!-- -Pdemo compiles, and downloads for, only the modules that set this to "compile". -->
     <demo.compile.phase>none</demo.compile.phase>
+
+    <!-- What an ordinary build leaves to -Pintegration. -->
+    <excluded.test.tags>slow</excluded.test.tags>
+    <lincheck.phase>none</lincheck.phase>
+    <oldest.versions.phase>none</oldest.versions.phase>
 
     <!-- A module may narrow this, with its reason. -->
     <javac.lint>all</javac.lint>
@@ -208,6 +218,7 @@
           <version>${surefire.version}</version>
           <configuration>
             <useModulePath>false</useModulePath>
+            <excludedGroups>${excluded.test.tags}</excludedGroups>
             <!-- Lets -Dtest=Name pass through the modules that do not hold that test. -->
             <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
           </configuration>
@@ -369,9 +380,29 @@
       </build>
     </profile>
 
-    <!-- Adds the tests named *IT, which need Prometheus, Chromium and Redis. -->
+    <!-- A test that -Dtest asks for runs, however slow it is. -->
+    <profile>
+      <id>named-tests</id>
+      <activation>
+        <property>
+          <name>test</name>
+        </property>
+      </activation>
+      <properties>
+        <excluded.test.tags>nothing</excluded.test.tags>
+        <lincheck.phase>test</lincheck.phase>
+      </properties>
+    </profile>
+
+    <!-- Adds the slow tests, the runs on the oldest libraries, and the tests named *IT, which need
+         Prometheus, Chromium and Redis. -->
     <profile>
       <id>integration</id>
+      <properties>
+        <excluded.test.tags>nothing</excluded.test.tags>
+        <lincheck.phase>test</lincheck.phase>
+        <oldest.versions.phase>test</oldest.versions.phase>
+      </properties>
       <build>
         <plugins>
           <plugin>

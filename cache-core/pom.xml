@@ -51,6 +51,43 @@
   <build>
     <plugins>
       <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <executions>
+          <!-- The caches' tests again, on the oldest supported Caffeine and SLF4J. -->
+          <execution>
+            <id>oldest-versions</id>
+            <phase>${oldest.versions.phase}</phase>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <reportNameSuffix>oldest-versions</reportNameSuffix>
+              <includes>
+                <include>dev/ebbcache/cache/*Test.java</include>
+                <include>dev/ebbcache/internal/log/*Test.java</include>
+              </includes>
+              <classpathDependencyExcludes>
+                <exclude>com.github.ben-manes.caffeine:*</exclude>
+                <exclude>com.google.errorprone:*</exclude>
+                <exclude>org.slf4j:*</exclude>
+              </classpathDependencyExcludes>
+              <additionalClasspathDependencies>
+                <dependency>
+                  <groupId>com.github.ben-manes.caffeine</groupId>
+                  <artifactId>caffeine</artifactId>
+                  <version>${caffeine.oldest.version}</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.slf4j</groupId>
+                  <artifactId>slf4j-api</artifactId>
+                  <version>${slf4j.oldest.version}</version>
+                </dependency>
+              </additionalClasspathDependencies>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <artifactId>maven-source-plugin</artifactId>
       </plugin>
       <plugin>

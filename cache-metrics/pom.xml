@@ -16,7 +16,6 @@
 
   <properties>
     <demo.compile.phase>compile</demo.compile.phase>
-    <micrometer.oldest.version>1.15.12</micrometer.oldest.version>
   </properties>
 
   <dependencies>
@@ -67,9 +66,10 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <executions>
-          <!-- The same tests again on the oldest supported Micrometer, that of Spring Boot 3.5. -->
+          <!-- The same tests again on the oldest supported Micrometer. -->
           <execution>
             <id>oldest-micrometer</id>
+            <phase>${oldest.versions.phase}</phase>
             <goals>
               <goal>test</goal>
             </goals>

@@ -15,11 +15,8 @@
   <description>A Spring CacheManager on Ebb's soft cache, with Spring Boot auto-configuration.</description>
 
   <properties>
-    <spring-boot.version>4.2.0</spring-boot.version>
-    <spring-boot3.version>3.5.16</spring-boot3.version>
-    <!-- What that release of Boot 3 manages, and so what its users get. -->
-    <spring-boot3.caffeine.version>3.2.4</spring-boot3.caffeine.version>
-    <spring-boot3.micrometer.version>1.15.12</spring-boot3.micrometer.version>
+    <!-- What the oldest supported Boot manages, and so what its users get. -->
+    <spring-boot.oldest.micrometer.version>1.14.14</spring-boot.oldest.micrometer.version>
     <!-- Boot's metadata processor reads its annotations without claiming them. -->
     <javac.lint>all,-processing</javac.lint>
   </properties>
@@ -126,16 +123,17 @@
           </systemPropertyVariables>
         </configuration>
         <executions>
-          <!-- The same classes and tests again, with every library swapped for Boot 3's. -->
+          <!-- The same classes and tests again, with every library swapped for the oldest Boot's. -->
           <execution>
-            <id>boot3</id>
+            <id>oldest-boot</id>
+            <phase>${oldest.versions.phase}</phase>
             <goals>
               <goal>test</goal>
             </goals>
             <configuration>
-              <reportNameSuffix>boot3</reportNameSuffix>
+              <reportNameSuffix>oldest-boot</reportNameSuffix>
               <systemPropertyVariables>
-                <expected.boot.version>${spring-boot3.version}</expected.boot.version>
+                <expected.boot.version>${spring-boot.oldest.version}</expected.boot.version>
               </systemPropertyVariables>
               <classpathDependencyExcludes>
                 <exclude>ch.qos.logback:*</exclude>
@@ -159,32 +157,32 @@
                 <dependency>
                   <groupId>org.springframework.boot</groupId>
                   <artifactId>spring-boot-starter-web</artifactId>
-                  <version>${spring-boot3.version}</version>
+                  <version>${spring-boot.oldest.version}</version>
                 </dependency>
                 <dependency>
                   <groupId>org.springframework.boot</groupId>
                   <artifactId>spring-boot-starter-cache</artifactId>
-                  <version>${spring-boot3.version}</version>
+                  <version>${spring-boot.oldest.version}</version>
                 </dependency>
                 <dependency>
                   <groupId>org.springframework.boot</groupId>
                   <artifactId>spring-boot-starter-actuator</artifactId>
-                  <version>${spring-boot3.version}</version>
+                  <version>${spring-boot.oldest.version}</version>
                 </dependency>
                 <dependency>
                   <groupId>org.springframework.boot</groupId>
                   <artifactId>spring-boot-test</artifactId>
-                  <version>${spring-boot3.version}</version>
+                  <version>${spring-boot.oldest.version}</version>
                 </dependency>
                 <dependency>
                   <groupId>io.micrometer</groupId>
                   <artifactId>micrometer-registry-prometheus</artifactId>
-                  <version>${spring-boot3.micrometer.version}</version>
+                  <version>${spring-boot.oldest.micrometer.version}</version>
                 </dependency>
                 <dependency>
                   <groupId>com.github.ben-manes.caffeine</groupId>
                   <artifactId>caffeine</artifactId>
-                  <version>${spring-boot3.caffeine.version}</version>
+                  <version>${caffeine.oldest.version}</version>
                 </dependency>
               </additionalClasspathDependencies>
             </configuration>

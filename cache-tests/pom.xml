@@ -19,6 +19,8 @@
     <maven.deploy.skip>true</maven.deploy.skip>
     <jcstress.version>0.16</jcstress.version>
     <ebb.stress.long>false</ebb.stress.long>
+    <!-- How many forked scenarios may run at once. -->
+    <ebb.forks>2</ebb.forks>
     <!-- The annotation processor claims only its own annotations, which is no fault. -->
     <javac.lint>all,-processing</javac.lint>
   </properties>
@@ -107,18 +109,29 @@
           <systemPropertyVariables>
             <ebb.stress.long>${ebb.stress.long}</ebb.stress.long>
           </systemPropertyVariables>
+          <!-- Only the tests that ask for it run side by side: see OnEveryJvm. -->
+          <properties>
+            <configurationParameters>
+              junit.jupiter.execution.parallel.enabled = true
+              junit.jupiter.execution.parallel.config.executor-service = worker_thread_pool
+              junit.jupiter.execution.parallel.config.strategy = fixed
+              junit.jupiter.execution.parallel.config.fixed.parallelism = ${ebb.forks}
+              junit.jupiter.execution.parallel.config.fixed.max-pool-size = ${ebb.forks}
+            </configurationParameters>
+          </properties>
         </configuration>
         <executions>
           <execution>
             <id>default-test</id>
             <configuration>
-              <excludedGroups>lincheck</excludedGroups>
+              <excludedGroups>lincheck,${excluded.test.tags}</excludedGroups>
             </configuration>
           </execution>
           <!-- Lincheck rewrites loaded classes, the JDK's included, so it gets a JVM of its own.
                With C2 on that code, a run on two cores takes several times as long. -->
           <execution>
             <id>lincheck</id>
+            <phase>${lincheck.phase}</phase>
             <goals>
               <goal>test</goal>
             </goals>

@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
 import java.util.TreeMap;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.openjdk.jcstress.JCStress;
 import org.openjdk.jcstress.Options;
@@ -18,6 +19,8 @@ import org.openjdk.jcstress.infra.collectors.InProcessCollector;
 import org.openjdk.jcstress.infra.collectors.TestResult;
 
 /** Runs the jcstress tests whose names match the system property {@code ebb.stress}, or all. */
+@Tag("slow")
+@Tag("jcstress")
 class JcstressTest {
   /** Tiered compilation takes each fork through the interpreter, C1 and C2 in a single run. */
   private static final String SHORT_RUN =

@@ -19,12 +19,15 @@ import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestFactory;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** Compiles and runs the Java blocks of the README and docs. See docs/testing.md. */
 class DocExamplesTest {
   @TempDir Path scratch;
 
   @TestFactory
+  @Execution(ExecutionMode.CONCURRENT)
   Stream<DynamicTest> everyExampleWorks() throws IOException {
     List<Example> examples = new ArrayList<>();
     for (Path page : Checkout.pages()) {

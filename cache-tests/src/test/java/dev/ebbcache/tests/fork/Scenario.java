@@ -162,7 +162,24 @@ public final class Scenario {
                 + "\n[...]\n"
                 + output.substring(output.length() - REPORTED_CHARS);
     return new AssertionError(
-        "%s %s on %s %s %s:%n%s".formatted(mainClass, args, jvm, flags, what, shown));
+        "%s %s on %s %s %s:%n%s%s"
+            .formatted(mainClass, args, jvm, flags, what, shown, howToRepeat()));
+  }
+
+  /** The command that runs the calling test alone, on this JDK and collector. */
+  private String howToRepeat() {
+    return StackWalker.getInstance()
+        .walk(
+            frames ->
+                frames
+                    .map(StackWalker.StackFrame::getClassName)
+                    .filter(name -> name.startsWith("dev.ebbcache.") && name.endsWith("Test"))
+                    .findFirst())
+        .map(
+            test ->
+                "%nTo repeat: mvn test -Dquick -pl cache-tests -am -Dtest=%s -Debb.jdks=%s -Debb.collectors=%s"
+                    .formatted(test, jvm.home(), jvm.collector()))
+        .orElse("");
   }
 
   /**

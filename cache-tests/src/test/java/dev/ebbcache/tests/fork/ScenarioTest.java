@@ -19,7 +19,8 @@ class ScenarioTest {
   void failsWithTheOutputOfAFailedJvm() {
     assertThatThrownBy(() -> Jvm.current().scenario(Fail.class).args("on purpose").run())
         .isInstanceOf(AssertionError.class)
-        .hasMessageContainingAll("status 1", "IllegalStateException: on purpose");
+        .hasMessageContainingAll(
+            "status 1", "IllegalStateException: on purpose", "-Dtest=" + getClass().getName());
   }
 
   @Test
