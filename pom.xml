@@ -15,6 +15,7 @@
     <module>cache-core</module>
     <module>cache-metrics</module>
     <module>cache-spring</module>
+    <module>cache-redis</module>
     <module>cache-compatibility</module>
     <module>cache-demo</module>
     <module>cache-benchmarks</module>

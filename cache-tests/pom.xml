@@ -81,12 +81,6 @@
       <version>11.0.29</version>
       <scope>test</scope>
     </dependency>
-    <dependency>
-      <groupId>io.lettuce</groupId>
-      <artifactId>lettuce-core</artifactId>
-      <version>7.9.0.RELEASE</version>
-      <scope>test</scope>
-    </dependency>
   </dependencies>
 
   <build>

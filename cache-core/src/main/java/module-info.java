@@ -17,7 +17,9 @@ module dev.ebbcache {
   exports dev.ebbcache.heap;
   exports dev.ebbcache.internal.log to
       dev.ebbcache.metrics,
+      dev.ebbcache.redis,
       dev.ebbcache.spring;
   exports dev.ebbcache.internal.option to
+      dev.ebbcache.redis,
       dev.ebbcache.spring;
 }

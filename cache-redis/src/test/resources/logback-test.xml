@@ -1,0 +1,4 @@
+<configuration>
+  <!-- No console: the outages are intended, and ConnectionIT reads the log itself. -->
+  <root level="INFO"/>
+</configuration>
