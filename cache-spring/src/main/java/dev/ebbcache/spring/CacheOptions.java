@@ -2,14 +2,16 @@ package dev.ebbcache.spring;
 
 import dev.ebbcache.cache.SoftCache;
 import java.time.Duration;
-import java.util.function.Consumer;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import org.springframework.boot.context.properties.source.InvalidConfigurationPropertyValueException;
+import org.springframework.util.unit.DataSize;
 
 /**
  * The properties of one cache, or the defaults of all; null where a property is not set.
  *
  * @param maximumSize Most entries that a cache holds. By default only the heap budget limits it.
+ * @param maximumBytes Most heap that a cache's entries take, as estimated or weighed. An
+ *     alternative to maximum-size.
  * @param expireAfterWrite How long an entry lives after it was stored. By default it has no limit.
  * @param expireAfterAccess How long an entry lives after it was last stored or read. By default it
  *     has no limit.
@@ -18,26 +20,16 @@ import org.springframework.boot.context.properties.source.InvalidConfigurationPr
  */
 record CacheOptions(
     @Nullable Long maximumSize,
+    @Nullable DataSize maximumBytes,
     @Nullable Duration expireAfterWrite,
     @Nullable Duration expireAfterAccess,
     @Nullable Double protectedShare) {
 
-  /** Sets the options that are present. A refused one is named as a property under the prefix. */
-  void applyTo(SoftCache.Builder<Object, Object> builder, String prefix) {
-    set(prefix + ".maximum-size", maximumSize, builder::maximumSize);
-    set(prefix + ".expire-after-write", expireAfterWrite, builder::expireAfterWrite);
-    set(prefix + ".expire-after-access", expireAfterAccess, builder::expireAfterAccess);
-    set(prefix + ".protected-share", protectedShare, builder::protectedShare);
-  }
-
-  private static <T> void set(String property, @Nullable T value, Consumer<T> option) {
-    if (value == null) {
-      return;
-    }
-    try {
-      option.accept(value);
-    } catch (IllegalArgumentException e) {
-      throw new InvalidConfigurationPropertyValueException(property, value, e.getMessage());
-    }
+  void applyTo(SoftCache.Builder<Object, Object> builder) {
+    Optional.ofNullable(maximumSize).ifPresent(builder::maximumSize);
+    Optional.ofNullable(maximumBytes).map(DataSize::toBytes).ifPresent(builder::maximumBytes);
+    Optional.ofNullable(expireAfterWrite).ifPresent(builder::expireAfterWrite);
+    Optional.ofNullable(expireAfterAccess).ifPresent(builder::expireAfterAccess);
+    Optional.ofNullable(protectedShare).ifPresent(builder::protectedShare);
   }
 }

@@ -6,14 +6,15 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.support.AbstractValueAdaptingCache;
+import org.springframework.cache.support.NullValue;
 
 /** One {@link SoftCache} as a Spring cache. */
 final class EbbCache extends AbstractValueAdaptingCache {
   private final String name;
   private final SoftCache<Object, Object> cache;
 
-  EbbCache(String name, SoftCache<Object, Object> cache) {
-    super(/* allowNullValues= */ true);
+  EbbCache(String name, SoftCache<Object, Object> cache, boolean allowNullValues) {
+    super(allowNullValues);
     this.name = name;
     this.cache = cache;
   }
@@ -52,13 +53,19 @@ final class EbbCache extends AbstractValueAdaptingCache {
   @Override
   public @Nullable CompletableFuture<?> retrieve(Object key) {
     ValueWrapper hit = get(key);
-    return hit == null ? null : CompletableFuture.completedFuture(hit);
+    if (hit == null) {
+      return null;
+    }
+    // Only a null needs the wrapper, and Spring's other caches leave it out where there is none.
+    return CompletableFuture.completedFuture(isAllowNullValues() ? hit : hit.get());
   }
 
   @Override
   public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
     return cache
-        .getAsync(key, k -> loader.get().thenApply(this::toStoreValue))
+        .getAsync(
+            key,
+            k -> isAllowNullValues() ? loader.get().thenApply(this::toStoreValue) : loader.get())
         .thenApply(this::userValue);
   }
 
@@ -96,12 +103,13 @@ final class EbbCache extends AbstractValueAdaptingCache {
 
   @Override
   protected Object toStoreValue(@Nullable Object userValue) {
-    return userValue == null ? new CachedNull() : userValue;
+    Object value = super.toStoreValue(userValue instanceof NullValue ? null : userValue);
+    return value instanceof NullValue ? new CachedNull() : value;
   }
 
   @Override
   protected @Nullable Object fromStoreValue(@Nullable Object storeValue) {
-    return storeValue instanceof CachedNull ? null : storeValue;
+    return storeValue instanceof CachedNull ? null : super.fromStoreValue(storeValue);
   }
 
   @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"}) // Spring's API is unchecked.

@@ -15,7 +15,8 @@ public interface EbbCacheCustomizer {
   /**
    * Sets options on a cache that is about to be built. Runs on the thread that first asks for the
    * cache; what it throws reaches that thread, and the cache is not created. It must not ask the
-   * manager for a cache.
+   * manager for a cache. If it conflicts with an option carried over from Caffeine, it runs again
+   * on new builders, without that option.
    *
    * @param name the cache's name, which the builder already has
    * @param builder the cache's builder

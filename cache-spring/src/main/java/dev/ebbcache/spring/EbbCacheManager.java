@@ -20,15 +20,17 @@ import org.springframework.cache.support.NoOpCache;
 /**
  * A Spring {@link CacheManager} that backs each cache with a {@link SoftCache} of the same name.
  *
- * <p>Every cache serves plain, {@code sync = true} and {@code CompletableFuture} methods, and
- * caches null results. {@link Cache#getNativeCache} returns the {@code SoftCache}, in which a null
- * result is a placeholder object. All methods are safe to call from any thread.
+ * <p>Every cache serves plain, {@code sync = true} and {@code CompletableFuture} methods, and by
+ * default caches null results. {@link Cache#getNativeCache} returns the {@code SoftCache}, in which
+ * a null result is a placeholder object. All methods are safe to call from any thread.
  */
 public final class EbbCacheManager implements CacheManager, DisposableBean {
   private final ConcurrentMap<String, Cache> caches = new ConcurrentHashMap<>();
   private final ReentrantLock creation = new ReentrantLock();
   private final Drainer drainer;
   private final List<EbbCacheCustomizer> customizers;
+  private final Presets presets;
+  private final boolean allowNullValues;
   private final boolean createsOnDemand;
   private volatile @Nullable String nameInCreation;
   private boolean destroyed;
@@ -36,13 +38,16 @@ public final class EbbCacheManager implements CacheManager, DisposableBean {
   private EbbCacheManager(Builder builder) {
     drainer = builder.drainer;
     customizers = List.copyOf(builder.customizers);
+    presets = builder.presets;
+    allowNullValues = builder.allowNullValues;
     createsOnDemand = builder.cacheNames.isEmpty();
     builder.cacheNames.forEach(name -> caches.computeIfAbsent(name, this::newCache));
+    presets.managerBuilt(builder.cacheNames);
   }
 
   /**
    * Starts to configure a manager. In Spring Boot, inject a {@link Builder} instead: that one has
-   * the context's drainer, the {@code ebb.*} properties and the customizer beans.
+   * the context's drainer, its cache names, the {@code ebb.*} properties and the customizer beans.
    *
    * @return a new builder
    */
@@ -72,6 +77,26 @@ public final class EbbCacheManager implements CacheManager, DisposableBean {
   @Override
   public Collection<String> getCacheNames() {
     return Set.copyOf(caches.keySet());
+  }
+
+  /**
+   * Forgets the cache of this name, if there is one. The next request for it creates an empty one,
+   * unless {@link Builder#cacheNames} were given. Whoever still holds the old cache can go on using
+   * it; its entries and meters go when it is collected.
+   *
+   * @param name the cache's name
+   */
+  public void removeCache(String name) {
+    caches.remove(Objects.requireNonNull(name, "name must not be null"));
+  }
+
+  /**
+   * Returns whether the caches store null results.
+   *
+   * @return what {@link Builder#allowNullValues} was given; true by default
+   */
+  public boolean isAllowNullValues() {
+    return allowNullValues;
   }
 
   /**
@@ -120,9 +145,14 @@ public final class EbbCacheManager implements CacheManager, DisposableBean {
   }
 
   private Cache newCache(String name) {
-    SoftCache.Builder<Object, Object> builder = SoftCache.builder().name(name).drainer(drainer);
+    SoftCache.Builder<Object, Object> builder =
+        presets.builderFor(name, preset -> customize(name, preset));
+    return new EbbCache(name, builder.build(), allowNullValues);
+  }
+
+  private void customize(String name, SoftCache.Builder<Object, Object> builder) {
+    builder.name(name).drainer(drainer);
     customizers.forEach(customizer -> customizer.customize(name, builder));
-    return new EbbCache(name, builder.build());
   }
 
   /** Configures an {@link EbbCacheManager}. A builder is not thread-safe. */
@@ -130,6 +160,8 @@ public final class EbbCacheManager implements CacheManager, DisposableBean {
     private final List<EbbCacheCustomizer> customizers = new ArrayList<>();
     private Drainer drainer = Drainer.shared();
     private List<String> cacheNames = List.of();
+    private Presets presets = Presets.none();
+    private boolean allowNullValues = true;
 
     private Builder() {}
 
@@ -154,6 +186,24 @@ public final class EbbCacheManager implements CacheManager, DisposableBean {
      */
     public Builder cacheNames(Collection<String> cacheNames) {
       this.cacheNames = List.copyOf(cacheNames);
+      return this;
+    }
+
+    /**
+     * Sets whether the caches store null results, as they do by default. If not, storing one throws
+     * {@link IllegalArgumentException}, as in Spring's other caches, so a method that may return
+     * null needs {@code unless = "#result == null"}.
+     *
+     * @param allowNullValues whether to store nulls
+     * @return this builder
+     */
+    public Builder allowNullValues(boolean allowNullValues) {
+      this.allowNullValues = allowNullValues;
+      return this;
+    }
+
+    Builder presets(Presets presets) {
+      this.presets = presets;
       return this;
     }
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.drain.Drainer;
+import dev.ebbcache.heap.HeapBudget;
 import dev.ebbcache.metrics.EbbMetrics;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
@@ -68,6 +69,25 @@ class EbbAutoConfigurationTest {
               assertThat(manager.getCache("c")).isNull();
               assertThat(manager.getCacheNames()).containsExactlyInAnyOrder("a", "b");
             });
+  }
+
+  @Test
+  void theInjectedBuilderHasTheCacheNamesWithoutStraySpacesAndCommas() {
+    runner
+        .withPropertyValues("spring.cache.type=none", "spring.cache.cache-names=a , b,,")
+        .run(
+            context -> {
+              CacheManager manager = context.getBean(EbbCacheManager.Builder.class).build();
+              assertThat(manager.getCache("c")).isNull();
+              assertThat(manager.getCacheNames()).containsExactlyInAnyOrder("a", "b");
+            });
+  }
+
+  @Test
+  void anotherBudgetBeanStaysTheOneInjectedByType() {
+    runner
+        .withBean("mine", HeapBudget.class, HeapBudget::none)
+        .run(context -> assertThat(context.getBean(HeapBudget.class)).isSameAs(HeapBudget.none()));
   }
 
   @Test

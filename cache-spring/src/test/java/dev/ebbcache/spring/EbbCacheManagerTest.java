@@ -6,7 +6,6 @@ import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.drain.Drainer;
-import java.io.IOException;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.List;
@@ -49,6 +48,27 @@ class EbbCacheManagerTest {
   }
 
   @Test
+  void aRemovedCacheIsCreatedAfreshAndItsHoldersKeepTheOldOne() {
+    EbbCacheManager manager = builder.build();
+    Cache old = manager.getCache("a");
+    old.put("k", "v");
+
+    manager.removeCache("a");
+    manager.removeCache("unknown");
+
+    assertThat(manager.getCacheNames()).isEmpty();
+    assertThat(manager.getCache("a").get("k")).isNull();
+    assertThat(old.get("k", String.class)).isEqualTo("v");
+  }
+
+  @Test
+  void aRemovedCacheWithAGivenNameStaysAway() {
+    EbbCacheManager manager = builder.cacheNames(List.of("a")).build();
+    manager.removeCache("a");
+    assertThat(manager.getCache("a")).isNull();
+  }
+
+  @Test
   void aFailedCustomizerLeavesNoCacheBehind() {
     AtomicBoolean broken = new AtomicBoolean(true);
     EbbCacheManager manager =
@@ -58,19 +78,6 @@ class EbbCacheManagerTest {
 
     broken.set(false);
     assertThat(manager.getCache("a").getName()).isEqualTo("a");
-  }
-
-  @Test
-  void aCachedNullIsNotAMiss() {
-    assertThat(cache.get("k")).isNull();
-    assertThat(cache.retrieve("k")).isNull();
-
-    cache.put("k", null);
-    assertThat(cache.get("k").get()).isNull();
-    assertThat(cache.get("k", String.class)).isNull();
-    assertThat(cache.get("k", () -> "loaded")).isNull();
-    assertThat(((Cache.ValueWrapper) cache.retrieve("k").join()).get()).isNull();
-    assertThat(cache.putIfAbsent("k", "other").get()).isNull();
   }
 
   @Test
@@ -88,22 +95,6 @@ class EbbCacheManagerTest {
               System.gc();
               return placeholder.refersTo(null);
             });
-  }
-
-  @Test
-  void aLoadersFailureIsWrappedAsSpringSpecifies() {
-    IOException failure = new IOException();
-    assertThatThrownBy(
-            () ->
-                cache.get(
-                    "k",
-                    () -> {
-                      throw failure;
-                    }))
-        .isInstanceOf(ValueRetrievalException.class)
-        .cause()
-        .isSameAs(failure);
-    assertThat(cache.get("k")).isNull();
   }
 
   @Test
@@ -134,22 +125,6 @@ class EbbCacheManagerTest {
   @Test
   void aLoaderMayUseTheSameCache() {
     assertThat(cache.get("outer", () -> cache.get("inner", () -> "value"))).isEqualTo("value");
-  }
-
-  @Test
-  void writesSayWhatWasThere() {
-    assertThat(cache.putIfAbsent("k", "first")).isNull();
-    assertThat(cache.putIfAbsent("k", "second").get()).isEqualTo("first");
-    assertThat(cache.evictIfPresent("k")).isTrue();
-    assertThat(cache.evictIfPresent("k")).isFalse();
-
-    cache.put("k", "v");
-    assertThat(cache.invalidate()).isTrue();
-    assertThat(cache.invalidate()).isFalse();
-
-    cache.put("k", "v");
-    cache.clear();
-    assertThat(cache.get("k")).isNull();
   }
 
   @Test

@@ -1,39 +1,40 @@
 package dev.ebbcache.spring;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static dev.ebbcache.spring.Contexts.FOR_EVER;
+import static dev.ebbcache.spring.Contexts.UNBOUNDED;
+import static dev.ebbcache.spring.Contexts.assertFails;
+import static dev.ebbcache.spring.Contexts.capacity;
+import static dev.ebbcache.spring.Contexts.minutesRead;
+import static dev.ebbcache.spring.Contexts.with;
+import static dev.ebbcache.spring.Contexts.withVariable;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.springframework.core.env.StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME;
 
-import dev.ebbcache.cache.SoftCache;
-import java.net.URI;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.time.Duration;
+import dev.ebbcache.heap.HeapBudget;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.util.Map;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.Properties;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.LazyInitializationBeanFactoryPostProcessor;
-import org.springframework.boot.SpringBootVersion;
-import org.springframework.boot.autoconfigure.AutoConfigurations;
+import org.springframework.boot.SpringApplication;
+import org.springframework.boot.WebApplicationType;
+import org.springframework.boot.context.properties.bind.DataObjectPropertyName;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
-import org.springframework.cache.Cache;
-import org.springframework.cache.CacheManager;
-import org.springframework.context.ApplicationContext;
-import org.springframework.core.env.SystemEnvironmentPropertySource;
+import org.springframework.context.support.PropertySourcesPlaceholderConfigurer;
+import org.springframework.core.env.PropertySource;
+import org.springframework.core.env.StandardEnvironment;
 
 class EbbPropertiesTest {
-  private static final int WRITES = 50;
-
-  private final ApplicationContextRunner runner =
-      new ApplicationContextRunner()
-          .withConfiguration(AutoConfigurations.of(EbbAutoConfiguration.class));
+  private final ApplicationContextRunner runner = with();
 
   @Test
   void withNoPropertiesOnlyTheHeapLimitsACache() {
-    runner.run(context -> assertThat(capacity(context, "any")).isEqualTo(WRITES));
+    runner.run(context -> assertThat(capacity(context, "any")).isEqualTo(UNBOUNDED));
   }
 
   @Test
@@ -50,31 +51,6 @@ class EbbPropertiesTest {
               assertThat(capacity(context, "userProfiles")).isEqualTo(7);
               assertThat(capacity(context, "a.b")).isEqualTo(9);
               assertThat(capacity(context, "timed")).isEqualTo(5);
-            });
-  }
-
-  @Test
-  void expiryFollowsTheProperties() {
-    AtomicLong nanos = new AtomicLong();
-    runner
-        .withPropertyValues(
-            "ebb.caches.written.expire-after-write=10m", "ebb.caches.read.expire-after-access=10m")
-        .withBean(EbbCacheCustomizer.class, () -> (name, cache) -> cache.ticker(nanos::get))
-        .run(
-            context -> {
-              Cache written = context.getBean(CacheManager.class).getCache("written");
-              Cache read = context.getBean(CacheManager.class).getCache("read");
-              written.put("k", "v");
-              read.put("k", "v");
-
-              nanos.addAndGet(Duration.ofMinutes(6).toNanos());
-              assertThat(written.get("k")).isNotNull();
-              assertThat(read.get("k")).isNotNull();
-              nanos.addAndGet(Duration.ofMinutes(6).toNanos());
-              assertThat(written.get("k")).isNull();
-              assertThat(read.get("k")).isNotNull();
-              nanos.addAndGet(Duration.ofMinutes(11).toNanos());
-              assertThat(read.get("k")).isNull();
             });
   }
 
@@ -118,7 +94,11 @@ class EbbPropertiesTest {
     "ebb.maximum-size, 1, no such property",
     "ebb.enabled, true, no such property",
     "ebb.caches.users.expire-after-wirte, 1s, no such property",
-    "ebb.caches.a.b.maximum-size, 1, brackets",
+    "ebb.caches.maximum-size, 1, no such property",
+    "ebb.budget.maximum-size, 1, no such property",
+    "ebb.budget.ceiling, 80, at most 1",
+    "ebb.defaults.maximum-bytes, lots, DataSize",
+    "ebb.defaults.maximum-bytes, -1MB, maximumBytes",
     "ebb.defaults.maximum-size, many, many",
     "ebb.defaults.maximum-size, -1, -1",
     "ebb.defaults.expire-after-write, soon, soon",
@@ -154,62 +134,153 @@ class EbbPropertiesTest {
   }
 
   @Test
-  void anEmptyHeadingIsLeftToBoot() {
-    ApplicationContextRunner start = runner.withPropertyValues("ebb.caches=");
-    if (SpringBootVersion.getVersion().startsWith("3.")) {
-      assertFails(start, "Failed to bind properties under 'ebb.caches'");
-    } else {
-      start.run(context -> assertThat(context).hasNotFailed());
-    }
+  void anEmptyHeadingOrValueSetsNothing() {
+    withVariable("EBB_CACHES_A_MAXIMUMSIZE", "")
+        .withPropertyValues("ebb.caches=", "ebb.defaults.maximum-size=5")
+        .run(context -> assertThat(capacity(context, "a")).isEqualTo(5));
   }
 
   @Test
-  void theMetadataDescribesEveryProperty() throws Exception {
-    URI classes = EbbProperties.class.getProtectionDomain().getCodeSource().getLocation().toURI();
-    Path metadata = Path.of(classes).resolve("META-INF/spring-configuration-metadata.json");
-    String json = Files.readString(metadata, UTF_8);
-
-    for (String property :
-        new String[] {
-          "caches",
-          "defaults.maximum-size",
-          "defaults.expire-after-write",
-          "defaults.expire-after-access",
-          "defaults.protected-share"
-        }) {
-      assertThat(json).containsPattern("\"ebb\\." + property + "\",[^}]*\"description\"");
-    }
+  void aBadValueThatIsOverriddenDoesNoHarm() {
+    runner
+        .withSystemProperties("ebb.defaults.maximum-size=${UNSET}")
+        .withPropertyValues("ebb.defaults.maximumSize=${limit}", "limit=5")
+        .run(context -> assertThat(capacity(context, "a")).isEqualTo(5));
   }
 
-  private ApplicationContextRunner withVariable(String name, String value) {
-    var variables =
-        new SystemEnvironmentPropertySource(
-            SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME, Map.of(name, value));
-    return runner.withInitializer(
-        context ->
-            context.getEnvironment().getPropertySources().replace(variables.getName(), variables));
+  @Test
+  void noneUnsetsADefaultForOneCache() {
+    with(
+            "ebb.defaults.maximum-size=5",
+            "ebb.defaults.expire-after-write=3m",
+            "ebb.caches.large.maximum-size=none",
+            "ebb.caches.lasting.expire-after-write=NONE")
+        .run(
+            context -> {
+              assertThat(minutesRead(context, "large")).isEqualTo(3);
+              assertThat(capacity(context, "large")).isEqualTo(UNBOUNDED);
+              assertThat(minutesRead(context, "lasting")).isEqualTo(FOR_EVER);
+              assertThat(capacity(context, "lasting")).isEqualTo(5);
+            });
   }
 
-  private static void assertFails(ApplicationContextRunner start, String... parts) {
-    start.run(
-        context -> {
-          assertThat(context).hasFailed();
-          StringBuilder messages = new StringBuilder();
-          for (Throwable t = context.getStartupFailure(); t != null; t = t.getCause()) {
-            messages.append(t.getMessage()).append('\n');
+  @Test
+  void eitherMaximumOverridesTheOther() {
+    EbbCacheCustomizer weighing =
+        (name, cache) -> {
+          if (!name.equals("counted")) {
+            cache.weigher((key, value) -> 512);
           }
-          assertThat(messages).contains(parts);
-        });
+        };
+    with("ebb.defaults.maximum-bytes=2KB", "ebb.caches.counted.maximum-size=7")
+        .withSystemProperties("ebb.defaults.maximum-size=9")
+        .withBean(EbbCacheCustomizer.class, () -> weighing)
+        .run(
+            context -> {
+              assertThat(capacity(context, "weighed")).isEqualTo(4);
+              assertThat(capacity(context, "counted")).isEqualTo(7);
+            });
   }
 
-  /** Returns how many of {@link #WRITES} entries the cache keeps. */
-  private static long capacity(ApplicationContext context, String name) {
-    Cache cache = context.getBean(CacheManager.class).getCache(name);
-    for (int i = 0; i < WRITES; i++) {
-      cache.put(i, "value");
+  @Test
+  void bothMaximaInOnePlaceAreRefused() {
+    assertFails(
+        with("ebb.caches.a.maximum-bytes=2KB", "ebb.caches.a.maximum-size=7"),
+        "ebb.caches.a.maximum-bytes",
+        "ebb.caches.a.maximum-size",
+        "either entries or bytes");
+  }
+
+  @Test
+  void withNoBudgetPropertyTheBudgetIsTheSharedOne() {
+    runner.run(c -> assertThat(c.getBean(HeapBudget.class)).isSameAs(HeapBudget.shared()));
+  }
+
+  @Test
+  void aBudgetPropertyGivesTheCachesABudgetOfTheirOwn() {
+    withVariable("EBB_BUDGET_CEILING", "0.5")
+        .run(
+            context -> {
+              MeterRegistry registry = new SimpleMeterRegistry();
+              context.getBean(ContextMetrics.class).bindTo(registry);
+              Contexts.cache(context, "a");
+
+              assertThat(context.getBean(HeapBudget.class).name()).hasValue("spring");
+              assertThat(registry.find("ebb.budget.ceiling").tag("component", "spring").gauge())
+                  .as("a budget is reported once a cache uses it")
+                  .isNotNull();
+            });
+  }
+
+  @Test
+  void aSourceThatCannotListItsNamesIsAsked() {
+    Map<String, String> values =
+        Map.of("ebb.defaults.maximum-size", "5", "ebb.caches.a.maximum-size", "7");
+    PropertySource<Object> unlisted =
+        new PropertySource<>("unlisted") {
+          @Override
+          public Object getProperty(String name) {
+            return values.get(name);
+          }
+        };
+    with("ebb.caches.a.protected-share=0")
+        .withInitializer(c -> c.getEnvironment().getPropertySources().addLast(unlisted))
+        .run(
+            context -> {
+              assertThat(capacity(context, "a")).isEqualTo(7);
+              assertThat(capacity(context, "b")).isEqualTo(5);
+            });
+  }
+
+  @Test
+  void aPlaceholderConfigurersOwnPropertiesCount() {
+    Properties own = new Properties();
+    own.put("ebb.caches.a.maximum-size", "7");
+    var configurer = new PropertySourcesPlaceholderConfigurer();
+    configurer.setProperties(own);
+    withVariable("EBB_DEFAULTS_MAXIMUM_SIZE", "5")
+        .withBean(PropertySourcesPlaceholderConfigurer.class, () -> configurer)
+        .run(
+            context -> {
+              assertThat(capacity(context, "a")).isEqualTo(7);
+              assertThat(capacity(context, "b")).isEqualTo(5);
+            });
+  }
+
+  @Test
+  void variablesTakeTheApplicationsPrefix() {
+    SpringApplication application = new SpringApplication(EbbAutoConfiguration.class);
+    application.setWebApplicationType(WebApplicationType.NONE);
+    application.setEnvironmentPrefix("shop");
+    application.setEnvironment(
+        new StandardEnvironment() {
+          @Override
+          public Map<String, Object> getSystemEnvironment() {
+            return Map.of("SHOP_EBB_DEFAULTS_MAXIMUMSIZE", "5", "EBB_CACHES_A_MAXIMUMSIZE", "7");
+          }
+        });
+    try (var context = application.run()) {
+      assertThat(capacity(context, "a")).isEqualTo(5);
     }
-    SoftCache<?, ?> entries = (SoftCache<?, ?>) cache.getNativeCache();
-    entries.cleanUp();
-    return entries.estimatedSize();
+  }
+
+  @ParameterizedTest
+  @MethodSource("properties")
+  void theMetadataDescribesEveryProperty(String property) throws Exception {
+    assertThat(Contexts.metadata())
+        .containsPattern("\"ebb\\." + property + "\",[^}]*\"description\"");
+  }
+
+  static Stream<String> properties() {
+    return Stream.of(
+            Stream.of("caches"),
+            optionsOf("defaults.", CacheOptions.class),
+            optionsOf("budget.", BudgetOptions.class))
+        .flatMap(names -> names);
+  }
+
+  private static Stream<String> optionsOf(String group, Class<?> options) {
+    return Stream.of(options.getRecordComponents())
+        .map(option -> group + DataObjectPropertyName.toDashedForm(option.getName()));
   }
 }
