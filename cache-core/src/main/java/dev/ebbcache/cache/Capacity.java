@@ -54,6 +54,8 @@ final class Capacity implements HeapConsumer {
     this.eviction = caffeine.policy().eviction().orElseThrow();
     this.userMaximum = userMaximum;
     this.counters = counters;
+    counters.weighsBytes = eviction.isWeighted();
+    counters.maximumWeight = userMaximum;
     this.protectedSet = protectedSet;
     this.horizon = eviction.isWeighted() ? FIRST_HORIZON_BYTES : FIRST_HORIZON_ENTRIES;
     eviction.setMaximum(1); // An empty cache is half of this, so it starts to record reads.
@@ -120,9 +122,10 @@ final class Capacity implements HeapConsumer {
   }
 
   @Override
-  public void limit(long maximumWeight, long maximumProtectedWeight) {
+  public void limit(long maximumWeight, long protectedBytes) {
     // First, because it needs no memory and no lock that a writer holds for long.
-    protectedSet.limit(Math.min(userMaximum, maximumWeight), maximumProtectedWeight);
+    protectedSet.limit(
+        Math.min(userMaximum, maximumWeight), (long) (protectedBytes / counters.bytesPerWeight()));
     resizing.lock();
     try {
       // While the maximum rises, what is still evicted is owed to the old limit.
@@ -145,8 +148,7 @@ final class Capacity implements HeapConsumer {
     return Math.min(userMaximum, budgetMaximum);
   }
 
-  @Override
-  public boolean weighsBytes() {
+  boolean weighsBytes() {
     return eviction.isWeighted();
   }
 

@@ -3,7 +3,7 @@ package dev.ebbcache.cache;
 import static java.util.Objects.requireNonNull;
 
 import dev.ebbcache.internal.drain.Lane;
-import dev.ebbcache.internal.heap.HeapLedger;
+import dev.ebbcache.internal.heap.Ledger;
 import java.util.Collections;
 import java.util.Map;
 import java.util.Objects;
@@ -38,7 +38,7 @@ sealed class ManualCache<K, V> implements SoftCache<K, V> permits SelfLoadingCac
 
   /** Shows the fully built cache to other threads. */
   final void start() {
-    HeapLedger.join(options.heapBudget(), table.capacity, table.housekeeping);
+    var unused = ((Ledger) options.heapBudget()).join(table.capacity, table.housekeeping);
     lane.publish(this);
   }
 

@@ -3,6 +3,7 @@ package dev.ebbcache.cache;
 import dev.ebbcache.RemovalCause;
 import dev.ebbcache.internal.drain.Census;
 import dev.ebbcache.internal.heap.HeapConsumer;
+import dev.ebbcache.internal.law.Demand;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.OptionalLong;
@@ -14,6 +15,10 @@ import java.util.concurrent.atomic.LongAdder;
 @SuppressWarnings("EnumOrdinal") // An index that never leaves this class.
 final class SoftCacheCounters implements HeapConsumer.Counters, Census {
   private static final RemovalCause[] CAUSES = RemovalCause.values();
+
+  final Demand demand = new Demand(null);
+  volatile boolean weighsBytes;
+  volatile long maximumWeight;
 
   final LongAdder hits = new LongAdder();
   final LongAdder misses = new LongAdder();
@@ -71,8 +76,44 @@ final class SoftCacheCounters implements HeapConsumer.Counters, Census {
   }
 
   @Override
-  public long requestCount() {
-    return hits.sum() + misses.sum();
+  public long maximumWeight() {
+    return maximumWeight;
+  }
+
+  @Override
+  public double bytesPerWeight() {
+    return weighsBytes ? 1 : 128;
+  }
+
+  @Override
+  public boolean isSizeDoubtful() {
+    return true;
+  }
+
+  @Override
+  public long entryCount() {
+    return size();
+  }
+
+  @Override
+  public long hitCount() {
+    return hits.sum();
+  }
+
+  @Override
+  public long missCount() {
+    return misses.sum();
+  }
+
+  @Override
+  public long shedCount() {
+    return removals.get(RemovalCause.SIZE.ordinal())
+        + removals.get(RemovalCause.PRESSURE.ordinal());
+  }
+
+  @Override
+  public Demand demand() {
+    return demand;
   }
 
   @Override

@@ -2,7 +2,6 @@ package dev.ebbcache.heap;
 
 import dev.ebbcache.Component;
 import dev.ebbcache.drain.Drainer;
-import dev.ebbcache.internal.heap.HeapLedger;
 import dev.ebbcache.internal.option.Options;
 import org.jspecify.annotations.Nullable;
 
@@ -10,10 +9,11 @@ import org.jspecify.annotations.Nullable;
  * Decides how much of the heap a group of soft caches may use, and makes them shed their coldest
  * entries before the collector would have to clear them all.
  *
- * <p>After each garbage collection the budget estimates what the rest of the application holds, and
- * gives the caches most of the room between that and its ceiling. Busy caches get more of it than
- * idle ones. It also caps what they protect, together, at 15% of the heap, and at less when memory
- * is short.
+ * <p>After each garbage collection the budget estimates what the rest of the application holds. The
+ * caches may have most of the room between that and its ceiling. Each byte of it goes to the cache
+ * where it saves most time, and none is kept that costs the collector more time than it saves,
+ * unless the cache has a maximum of its own or the caches are small. The budget also caps what they
+ * protect, together, at 15% of the heap, and at less when memory is short.
  *
  * <p>A budget has no thread and need not be closed. It listens to the collector only while it has
  * caches, and each cache sheds on its own drainer. To one budget, the caches of another are part of
@@ -64,7 +64,8 @@ public sealed interface HeapBudget extends Component permits HeapLedger {
   final class Builder {
     private @Nullable String name;
     private @Nullable Drainer drainer;
-    private double ceiling = HeapLedger.DEFAULT_CEILING;
+    private double ceiling = Policy.DEFAULT.ceiling();
+    private boolean maximizeHitRate;
 
     private Builder() {}
 
@@ -95,8 +96,9 @@ public sealed interface HeapBudget extends Component permits HeapLedger {
     /**
      * Sets the share of the maximum heap that the application and the caches together are kept
      * under. The default is 0.94, and the old generation's size is the ceiling where that is fixed
-     * and smaller. The caches get most of what the application leaves below it; the rest is the
-     * collector's room to work. A lower ceiling trades hits for room to absorb sudden demand.
+     * and smaller. {@code -XX:SoftMaxHeapSize} counts as the maximum. The caches may have most of
+     * what the application leaves below it; the rest is the collector's room to work. A lower
+     * ceiling trades hits for room to absorb sudden demand.
      *
      * <p>The caches keep their hottest entries, up to a twentieth of the ceiling, until the heap
      * itself is nearly full. After giving way, they may also exceed the ceiling briefly, to learn
@@ -115,13 +117,28 @@ public sealed interface HeapBudget extends Component permits HeapLedger {
     }
 
     /**
+     * Makes the caches fill the room below the ceiling, whatever that costs in collector time, and
+     * divides the room by hits and not by time saved. By default the caches keep only what saves
+     * more time than it costs. Where just one cache's misses cost more than the time that they
+     * take, give that cache a {@code missCost} instead.
+     *
+     * @param maximizeHitRate true to fill the room
+     * @return this builder
+     */
+    public Builder maximizeHitRate(boolean maximizeHitRate) {
+      this.maximizeHitRate = maximizeHitRate;
+      return this;
+    }
+
+    /**
      * Builds the budget.
      *
      * @return a new budget
      * @throws IllegalStateException if the drainer is closed
      */
     public HeapBudget build() {
-      return HeapLedger.own(name, ceiling, drainer);
+      Policy.Aim aim = maximizeHitRate ? Policy.Aim.HIT_RATE : Policy.Aim.TIME;
+      return HeapLedger.own(name, new Policy(ceiling, aim), drainer);
     }
   }
 }

@@ -1,7 +1,5 @@
 package dev.ebbcache.heap;
 
-import dev.ebbcache.internal.heap.BudgetSnapshot;
-
 /**
  * An immutable snapshot of what a heap budget decided after the latest garbage collection. The
  * estimates are zero while the budget has no cache, and until the first collection after it gets
@@ -25,7 +23,8 @@ public sealed interface HeapBudgetStats permits BudgetSnapshot {
   long ceilingBytes();
 
   /**
-   * Returns how much the caches together may hold now.
+   * Returns how much room there is for the caches together now. They keep less where the rest would
+   * cost more time than it saves.
    *
    * @return the budget in bytes
    */

@@ -136,6 +136,9 @@ class CapacityTest extends SoftCacheFixture {
     }
 
     assertThat(cache.stats().hitRate()).isGreaterThan(0.99 * sized.stats().hitRate());
-    assertThat(cache.table.capacity.counters().requestCount()).isEqualTo(80_000);
+    assertThat(
+            cache.table.capacity.counters().hitCount()
+                + cache.table.capacity.counters().missCount())
+        .isEqualTo(80_000);
   }
 }

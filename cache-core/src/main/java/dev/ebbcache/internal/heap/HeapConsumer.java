@@ -1,21 +1,21 @@
 package dev.ebbcache.internal.heap;
 
+import dev.ebbcache.internal.law.Demand;
+
 /**
  * A cache, as its heap budget sees it. Weight is counted in bytes if the cache has a weigher, and
  * in entries otherwise.
  */
 public interface HeapConsumer {
 
-  boolean weighsBytes();
-
   Counters counters();
 
   /**
-   * Sheds down to {@code maximumWeight}, and stays below it. Called on the cache's housekeeping
-   * lane, one call at a time. Either limit may be zero, or {@link Long#MAX_VALUE} for none. Before
-   * the first call there is no limit on weight, and the cache's own on protection.
+   * Sheds down to {@code maximumWeight}, and stays below it. Called one call at a time, on the
+   * cache's housekeeping lane or on the thread that closes its drainer. Either limit may be zero,
+   * and the first may be {@link Long#MAX_VALUE} for none, as it is before the first call.
    */
-  void limit(long maximumWeight, long maximumProtectedWeight);
+  void limit(long maximumWeight, long protectedBytes);
 
   /**
    * The budget holds these strongly, so they must not reach the cache. They are read on any thread,
@@ -32,7 +32,24 @@ public interface HeapConsumer {
     /** The weight of all entries that ever left with the cause COLLECTED. */
     long collectedWeight();
 
-    /** Hits and misses so far. */
-    long requestCount();
+    /** The user's own bound as it stands now, or {@link Long#MAX_VALUE}. */
+    long maximumWeight();
+
+    /** One with a weigher, and otherwise the sampled mean of an entry: NaN until there is one. */
+    double bytesPerWeight();
+
+    /** Whether entries may be far larger: there is a weigher, or sampling met opaque objects. */
+    boolean isSizeDoubtful();
+
+    long entryCount();
+
+    long hitCount();
+
+    long missCount();
+
+    /** The entries that ever left with the cause SIZE or PRESSURE. */
+    long shedCount();
+
+    Demand demand();
   }
 }

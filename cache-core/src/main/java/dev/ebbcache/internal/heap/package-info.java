@@ -1,7 +1,4 @@
-/**
- * The heap budget's machinery: readings from the collector, the control law, and the caches'
- * shares.
- */
+/** What a cache and its heap budget know of each other. */
 @NullMarked
 package dev.ebbcache.internal.heap;
 

@@ -1,0 +1,144 @@
+package dev.ebbcache.heap;
+
+import dev.ebbcache.CacheSizing.Rule;
+import dev.ebbcache.heap.Account.Squeeze;
+import dev.ebbcache.heap.Policy.Aim;
+import dev.ebbcache.internal.law.FairShares;
+import dev.ebbcache.internal.law.SizingLaw;
+import dev.ebbcache.internal.law.SizingLaw.Claim;
+import dev.ebbcache.internal.law.SizingLaw.Terms;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Puts the caches' claims to the sizing law after one reading, and makes limits of its answer. */
+final class Allocator {
+  /**
+   * Every cache may hold this much, so that one that wakes up need not wait for a collection. With
+   * many caches it is less: all of these together come to a tenth of the budget at the most.
+   */
+  private static final double LEAST_SHARE = 0.01;
+
+  private static final double ALL_LEAST_SHARES = 0.1;
+
+  /** A cache may grow toward its own maximum by this share before the others have made room. */
+  private static final double BOUNDED_ADVANCE = 0.05;
+
+  /** How much of a cache's appetite is remembered at the next reading. */
+  private static final double APPETITE_FADE = 0.8;
+
+  /** While there is room, a limit closes in on a lower target by a factor of e in this time. */
+  private static final double TRIM_SECONDS = 1;
+
+  /** A new limit restarts Caffeine's own adaptation, so smaller changes are not passed on. */
+  private static final double DEAD_BAND = 0.02;
+
+  private final List<Account> accounts;
+  private final Aim aim;
+  private final double budget;
+  private final double least;
+  private final List<Claim> claims = new ArrayList<>();
+  private final double[] shares;
+  private final double spare;
+
+  /** {@code threads} is how many are at work in the application, of which a miss stops one. */
+  Allocator(List<Account> accounts, Aim aim, Terms terms, double threads) {
+    this.accounts = accounts;
+    this.aim = aim;
+    budget = terms.budget();
+    least = budget * Math.min(LEAST_SHARE, ALL_LEAST_SHARES / accounts.size());
+    for (Account account : accounts) {
+      claims.add(
+          claim(account, aim == Aim.TIME ? account.worth.assumedMissSeconds() / threads : 1));
+    }
+    shares = SizingLaw.divide(claims, terms);
+    spare = Math.max(0, budget - sum(shares));
+  }
+
+  /** A cache asks for what it could store before the next reading, and at most for double. */
+  private Claim claim(Account account, double hitValue) {
+    double lately = (account.shed > 0 ? account.inserted : account.grown) * account.unitBytes();
+    double most = Math.max(account.bytes(), Math.max(least, account.entryBytes()));
+    account.appetite = Math.min(most, Math.max(2 * lately, APPETITE_FADE * account.appetite));
+    long own = account.counters.maximumWeight();
+    double want = Math.min(own * account.unitBytes(), account.bytes() + account.appetite);
+    return new Claim(
+        account.worth, account.entryBytes(), want, least, own != Long.MAX_VALUE, hitValue);
+  }
+
+  /** Sets the limits, {@code seconds} after the last. */
+  void limit(double seconds, boolean underPressure) {
+    double[] lingering = new double[shares.length];
+    for (int i = 0; i < shares.length; i++) {
+      Account account = accounts.get(i);
+      double held = Math.min(account.bytes(), account.maximumWeight * account.unitBytes());
+      lingering[i] = Math.max(0, held - shares[i]) * Math.exp(-seconds / TRIM_SECONDS);
+    }
+    double lingers = Math.min(1, spare / Math.max(1, sum(lingering)));
+    for (int i = 0; i < shares.length; i++) {
+      Account account = accounts.get(i);
+      if (aim == Aim.NONE) {
+        account.conclude(Rule.NONE, Squeeze.NONE);
+        continue;
+      }
+      boolean refused = shares[i] < claims.get(i).want() - 1;
+      double bytes = shares[i] + (refused ? lingers * lingering[i] : headroom(claims.get(i)));
+      setLimit(account, Math.max(least, bytes));
+      Rule rule = refused && spare > 1 ? Rule.COST : Rule.PRESSURE;
+      account.conclude(rule, squeeze(account, refused && bytes <= 2 * least, underPressure));
+    }
+  }
+
+  /** Each that got its wish may take all that is spare. They overshoot by a nursery at the most. */
+  private double headroom(Claim claim) {
+    return claim.bounded() ? Math.max(spare, BOUNDED_ADVANCE * budget) : spare;
+  }
+
+  private void setLimit(Account account, double bytes) {
+    // Rounded up, or a cache whose few entries are thought huge could never learn better.
+    double wanted = Math.ceil(bytes / account.unitBytes());
+    long current = account.maximumWeight;
+    long own = account.counters.maximumWeight();
+    if (isFarFrom(current, wanted) || (current < own && wanted >= own)) {
+      account.maximumWeight = (long) wanted;
+    }
+  }
+
+  private Squeeze squeeze(Account account, boolean atLeastShare, boolean underPressure) {
+    if (account.maximumWeight >= account.counters.maximumWeight() || account.appetite < 1) {
+      return Squeeze.NONE;
+    }
+    double limit = account.maximumWeight * account.unitBytes();
+    boolean missing = account.worth.requestsPerSecond() > 0 && account.worth.hitRate() < 1;
+    boolean full = account.bytes() + account.appetite > limit;
+    if (missing && full && (underPressure || limit < account.entryBytes())) {
+      return Squeeze.STARVED;
+    }
+    return missing && atLeastShare ? Squeeze.NOT_WORTH_MORE : Squeeze.NONE;
+  }
+
+  /** Divides the protection among the caches, busy ones first. */
+  void protect(double protection) {
+    double[] protectedShares = FairShares.divide(protection, shares, SizingLaw.activity(claims));
+    double each = Math.max(0, protection - sum(protectedShares)) / shares.length;
+    for (int i = 0; i < shares.length; i++) {
+      Account account = accounts.get(i);
+      // The cache counts in its own bytes, which the heap may have shown to be too few.
+      double wanted = (protectedShares[i] + each) / Math.max(1, account.correction.factor());
+      if (isFarFrom(account.protectedBytes, wanted)) {
+        account.protectedBytes = (long) wanted;
+      }
+    }
+  }
+
+  private static boolean isFarFrom(long current, double wanted) {
+    return Math.abs(wanted - current) > DEAD_BAND * wanted;
+  }
+
+  private static double sum(double[] values) {
+    double sum = 0;
+    for (double value : values) {
+      sum += value;
+    }
+    return sum;
+  }
+}

@@ -1,0 +1,192 @@
+package dev.ebbcache.heap;
+
+import dev.ebbcache.CacheSizing;
+import dev.ebbcache.drain.Drainer;
+import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.LinkedTask;
+import dev.ebbcache.internal.heap.HeapConsumer;
+import dev.ebbcache.internal.heap.Ledger;
+import dev.ebbcache.internal.law.PauseClock;
+import dev.ebbcache.internal.log.LogText;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A heap budget's list of caches. It connects a monitor's readings to the controller, and the
+ * controller's limits to the caches. Deciding is quick and happens where the reading arrives;
+ * shedding happens on each cache's housekeeping lane.
+ */
+final class HeapLedger implements HeapBudget, Ledger {
+  private static final HeapLedger SHARED = new HeapLedger("shared", Policy.DEFAULT);
+  private static final HeapLedger NONE =
+      new HeapLedger(null, new Policy(Policy.DEFAULT.ceiling(), Policy.Aim.NONE));
+
+  /** Each failed allocation costs a full collection, so a retry must not come at once. */
+  private static final long RETRY_NANOS = 100_000_000L;
+
+  private final @Nullable String name;
+  private final Policy policy;
+
+  /** Added to without the ledger's lock, which is held for long while the monitor is made. */
+  private final List<Member> members = new CopyOnWriteArrayList<>();
+
+  private @Nullable HeapMonitor monitor;
+  private @Nullable BudgetController controller;
+  private volatile @Nullable HeapBudgetStats stats;
+  private volatile boolean monitoring;
+
+  private HeapLedger(@Nullable String name, Policy policy) {
+    this.name = name;
+    this.policy = policy;
+  }
+
+  static HeapBudget shared() {
+    return SHARED;
+  }
+
+  static HeapBudget none() {
+    return NONE;
+  }
+
+  static HeapBudget own(@Nullable String name, Policy policy, @Nullable Drainer drainer) {
+    HeapLedger ledger = new HeapLedger(name, policy);
+    if (drainer != null) {
+      Lane.open(drainer, "heap budget", name).publishShared(ledger);
+    }
+    return ledger;
+  }
+
+  @Override
+  public Supplier<CacheSizing> join(HeapConsumer cache, Lane housekeeping) {
+    Member member = new Member(cache, housekeeping, this);
+    members.add(member);
+    housekeeping.watch(cache, member.departure());
+    if (!monitoring) {
+      housekeeping.submit(new Start(housekeeping));
+    }
+    housekeeping.publishShared(this);
+    return member;
+  }
+
+  /** Takes the cache off the list. The caller lifts its limits. */
+  synchronized void remove(Member member) {
+    members.remove(member);
+    member.account.worth.stopSampling();
+    // First, so that a cache that joins meanwhile is either seen below or starts the monitor
+    // itself.
+    monitoring = false;
+    if (!members.isEmpty()) {
+      if (monitor != null) {
+        startMonitor();
+      } else {
+        new Start(members.get(0).lane)
+            .submit(); // The start that was queued may be on a closed lane.
+      }
+    } else if (monitor != null) {
+      monitor.stop();
+      controller = controller().restarted();
+      stats = controller.initial();
+    }
+  }
+
+  private synchronized void startMonitor() {
+    if (!monitoring && !members.isEmpty()) {
+      monitor().start();
+      monitoring = true;
+    }
+  }
+
+  private synchronized HeapMonitor monitor() {
+    if (monitor == null) {
+      HeapMonitor made = HeapMonitor.create(this::onReading, this::anyLane);
+      made.rehearse();
+      DecisionRehearsal.run(policy);
+      monitor = made;
+    }
+    return monitor;
+  }
+
+  private synchronized BudgetController controller() {
+    if (controller == null) {
+      long heap = Runtime.getRuntime().maxMemory();
+      controller = new BudgetController(heap, monitor().capacity(), policy);
+    }
+    return controller;
+  }
+
+  private @Nullable Lane anyLane() {
+    for (Member member : members) {
+      return member.lane;
+    }
+    return null;
+  }
+
+  private synchronized void onReading(HeapReading reading) {
+    List<Member> present = new ArrayList<>(members);
+    if (!present.isEmpty()) {
+      PauseClock pauses = monitor().pauses();
+      List<Account> accounts = new ArrayList<>();
+      for (Member member : present) {
+        member.account.worth.discount(pauses);
+        accounts.add(member.account);
+      }
+      stats = controller().decide(reading, accounts);
+      for (Member member : present) {
+        member.offerLimits(reading);
+      }
+    }
+  }
+
+  @Override
+  public Optional<String> name() {
+    return Optional.ofNullable(name);
+  }
+
+  @Override
+  public HeapBudgetStats stats() {
+    HeapBudgetStats latest = stats;
+    return latest != null ? latest : firstStats();
+  }
+
+  private synchronized HeapBudgetStats firstStats() {
+    if (stats == null) {
+      stats = controller().initial();
+    }
+    return stats;
+  }
+
+  @Override
+  public String toString() {
+    return name == null ? "unnamed heap budget" : "heap budget " + LogText.quote(name);
+  }
+
+  /**
+   * Starts the monitor in the background: the JVM's first takes longer than all else in a cache.
+   */
+  private final class Start extends LinkedTask {
+    private final Lane lane;
+
+    Start(Lane lane) {
+      this.lane = lane;
+    }
+
+    void submit() {
+      lane.submit(this);
+    }
+
+    @Override
+    public void run() {
+      try {
+        startMonitor();
+      } catch (OutOfMemoryError e) {
+        LockSupport.parkNanos(RETRY_NANOS);
+        submit();
+      }
+    }
+  }
+}

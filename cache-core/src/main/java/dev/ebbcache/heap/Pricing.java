@@ -1,0 +1,62 @@
+package dev.ebbcache.heap;
+
+import dev.ebbcache.heap.HeapReading.Kind;
+import dev.ebbcache.heap.HeapReading.Work;
+import dev.ebbcache.internal.law.CollectorCost;
+import dev.ebbcache.internal.law.SizingLaw.Terms;
+import java.util.List;
+
+/** Tells the sizing law what the caches' memory costs, and how much of it is too cheap to count. */
+final class Pricing {
+  /** Caches that together hold less than this share of the heap, or fewer entries, are small. */
+  private static final double SMALL_SHARE = 0.03;
+
+  private static final double SMALL_ENTRIES = 5_000;
+
+  /** A collector that takes less than this share of the time is nearly idle. */
+  private static final double IDLE_COST = 0.015;
+
+  /** Where the nursery is inside the heap, collections would never end at this share of it. */
+  private static final double USABLE_SHARE = 0.95;
+
+  private final boolean fixedOldPool;
+  private final CollectorCost cost;
+
+  /** The bytes that long-lived data and its garbage have between them. */
+  private double room = 1;
+
+  Pricing(boolean fixedOldPool) {
+    this.fixedOldPool = fixedOldPool;
+    this.cost = new CollectorCost(fixedOldPool);
+  }
+
+  /** Terms on which memory costs nothing. */
+  static Terms free(double budget) {
+    return new Terms(budget, budget, gain -> budget);
+  }
+
+  /** The application ran for {@code seconds} before the reading, with {@code live} bytes. */
+  void update(HeapReading reading, double seconds, double live, long capacity) {
+    room = fixedOldPool ? capacity : USABLE_SHARE * capacity;
+    Work work = reading.work();
+    boolean young = reading.kind() == Kind.YOUNG;
+    cost.update(
+        seconds,
+        young ? work.lost() : 0,
+        young ? 0 : work.lost(),
+        live / room,
+        (double) work.committed() / (double) capacity);
+  }
+
+  Terms terms(double budget, double application, List<Account> accounts) {
+    double bytes = 0;
+    double entries = 0;
+    for (Account account : accounts) {
+      bytes += account.bytes();
+      entries += (double) account.entries;
+    }
+    double small = Math.max(SMALL_SHARE * room, SMALL_ENTRIES * bytes / Math.max(1, entries));
+    double free = Math.max(small, cost.liveAtCost(IDLE_COST) * room - application);
+    return new Terms(budget, free, gain -> cost.liveAtSlope(gain * room) * room - application);
+  }
+}

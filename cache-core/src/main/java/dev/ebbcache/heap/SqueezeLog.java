@@ -1,0 +1,83 @@
+package dev.ebbcache.heap;
+
+import dev.ebbcache.CacheSizing;
+import dev.ebbcache.heap.Account.Squeeze;
+import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.LinkedTask;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Says why one cache is held near zero, once that has lasted, and rarely again. */
+final class SqueezeLog {
+  /** A spike that passes in this time is what the budget is for, and no news. */
+  static final long LASTING_NANOS = 5_000_000_000L;
+
+  private static final long REPEAT_NANOS = 600_000_000_000L;
+
+  /** A class of the logger's whose initialization ran out of memory would be lost for good. */
+  private static final long ROOM_TO_LOG = 2 << 20;
+
+  private Squeeze squeeze = Squeeze.NONE;
+  private long since;
+  private boolean warned;
+  private long warnedAt;
+  private boolean informed;
+
+  void check(Account account, HeapReading reading, Lane lane, HeapBudget budget) {
+    long now = reading.nanos();
+    if (account.squeeze() != squeeze) {
+      squeeze = account.squeeze();
+      since = now;
+    }
+    boolean starved = squeeze == Squeeze.STARVED;
+    boolean news =
+        starved ? !warned || now - warnedAt >= REPEAT_NANOS : squeeze != Squeeze.NONE && !informed;
+    boolean room = Runtime.getRuntime().maxMemory() - reading.used() >= ROOM_TO_LOG;
+    if (news && room && now - since >= LASTING_NANOS) {
+      // Not on this thread, which is the JVM's and holds the budget's lock.
+      lane.submit(new Line(lane.label(), account.sizing(), budget.toString(), budget.stats()));
+      warned |= starved;
+      warnedAt = starved ? now : warnedAt;
+      informed |= !starved;
+    }
+  }
+
+  private static final class Line extends LinkedTask {
+    private final String cache;
+    private final CacheSizing sizing;
+    private final String budget;
+    private final HeapBudgetStats stats;
+
+    Line(String cache, CacheSizing sizing, String budget, HeapBudgetStats stats) {
+      this.cache = cache;
+      this.sizing = sizing;
+      this.budget = budget;
+      this.stats = stats;
+    }
+
+    @Override
+    public void run() {
+      Logger log = LoggerFactory.getLogger(HeapBudget.class);
+      long limit = sizing.limitBytes().orElse(0);
+      if (sizing.starved()) {
+        log.warn(
+            "The {} is missing, and is held to {} bytes: the rest of the application holds about {}"
+                + " of the {} bytes that the {} may fill, which leaves {} for all caches. Give the"
+                + " JVM more heap, or find what holds it.",
+            cache,
+            limit,
+            stats.estimatedApplicationBytes(),
+            stats.ceilingBytes(),
+            budget,
+            stats.budgetBytes());
+      } else {
+        log.info(
+            "The {} is held to {} bytes, since more would save too little time: its keys seldom"
+                + " return, or its misses are cheap. If they cost more than the time that they"
+                + " take, set missCost; to keep a size in any case, set a maximum.",
+            cache,
+            limit);
+      }
+    }
+  }
+}
