@@ -5,6 +5,7 @@ import dev.ebbcache.internal.drain.DrainerHandle;
 import dev.ebbcache.internal.drain.DrainerSettings;
 import dev.ebbcache.internal.option.Options;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.ThreadFactory;
 import org.jspecify.annotations.Nullable;
 
@@ -14,12 +15,14 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>One thread reads the reference queue and only unlinks entries. Workers run listeners and
  * cleanup actions. A housekeeper evicts and expires, out of reach of the application's callbacks. A
- * watchdog adds spare workers when tasks stall, and reports those that are stuck. The threads start
- * on first need and block when idle. They carry no context class loader, access-control context or
- * inheritable thread-local of the thread that caused them to start.
+ * watchdog adds spare workers when tasks hold others up, and reports those that are stuck. The
+ * threads start on first need and block when idle. They carry no context class loader,
+ * access-control context or inheritable thread-local of the thread that caused them to start. A
+ * worker is replaced five seconds after its first task, so a callback's thread-locals do not last.
  *
- * <p>When the application outruns the drainer, threads that write help to unlink or are slowed, by
- * about ten milliseconds a write at the most. Threads that read never are.
+ * <p>Components share the workers by time, so one with slow callbacks does not hold up the others.
+ * When a component outruns the drainer, threads that write to it help to unlink or are slowed, by
+ * about ten milliseconds a write at the most. A read that loads a value is a write.
  *
  * <p>All methods are safe to call from any thread.
  */
@@ -54,9 +57,9 @@ public sealed interface Drainer extends Component, AutoCloseable permits Drainer
   }
 
   /**
-   * Waits until every reference that the JVM has enqueued so far is unlinked, and every listener
-   * call and cleanup action due so far has ended. It does not start a collection, and the JVM
-   * enqueues references a moment after it clears them.
+   * Waits until every reference that the collector has cleared so far is unlinked, and every
+   * listener call and cleanup action due so far has ended. It does not start a collection, but may
+   * be called straight after {@link System#gc}.
    *
    * @param timeout how long to wait at the most
    * @return true if all is handled; false if time ran out, the drainer is closed, or the calling
@@ -84,10 +87,20 @@ public sealed interface Drainer extends Component, AutoCloseable permits Drainer
   DrainerStats stats();
 
   /**
-   * Finishes the work that is due, ends the threads and waits for them. When no task has ended for
-   * {@link Builder#slowTaskThreshold}, or ten seconds if that is less, the running ones are
-   * interrupted, and any that still does not end is logged and left behind. An interrupt of the
-   * caller does not end the wait, and stays set.
+   * Returns what one component asks of this drainer now.
+   *
+   * @param component one of the components that {@link #observe} reports
+   * @return an immutable snapshot; empty if the component has no name, uses another drainer or is
+   *     closed, or if this drainer was closed since it was built
+   */
+  Optional<ComponentStats> statsOf(Component component);
+
+  /**
+   * Finishes the work that is due, ends the threads and waits for them. Refreshes that have not
+   * started are dropped. When none of the due tasks has ended for {@link
+   * Builder#slowTaskThreshold}, or ten seconds if that is less, the running ones are interrupted,
+   * and any that still does not end is logged and left behind. An interrupt of the caller does not
+   * end the wait, and stays set.
    *
    * <p>Components on a closed drainer stay correct, and drop stale entries as they are written to.
    * Building a component on it, or registering with a cleaner on it, throws {@link
@@ -144,9 +157,10 @@ public sealed interface Drainer extends Component, AutoCloseable permits Drainer
     }
 
     /**
-     * Sets how many more threads may stand in for workers whose task has stalled for a fifth of a
-     * second. The default is 12. One component never gets the last spare, so its stuck tasks alone
-     * cannot stop the others'.
+     * Sets how many more threads may be started: for a component that has less than half of the
+     * workers because others occupy them, and in place of tasks that have stalled for a fifth of a
+     * second. The default is 12. Some are kept for the first purpose, so that with the defaults
+     * three components' stuck tasks cannot stop a fourth's.
      *
      * @param spareWorkers from 0 to 1,024
      * @return this builder
@@ -159,7 +173,7 @@ public sealed interface Drainer extends Component, AutoCloseable permits Drainer
 
     /**
      * Sets how long a task may run before it is logged, with its component and its stack, and
-     * counted as stuck. The default is ten seconds. Tasks are checked ten times a second.
+     * counted as stuck. The default is ten seconds. Tasks are checked at least ten times a second.
      *
      * @param threshold a positive duration
      * @return this builder

@@ -1,7 +1,7 @@
 package dev.ebbcache.drain;
 
+import static dev.ebbcache.testing.Waiting.collectUntil;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.Component;
 import dev.ebbcache.map.WeakKeyMap;
@@ -45,12 +45,7 @@ class ComponentObserverTest extends DrainerFixture {
     drainer.observe(this::record);
     map(drainer, "dropped");
 
-    await()
-        .until(
-            () -> {
-              System.gc();
-              return events.equals(List.of("+dropped", "-dropped"));
-            });
+    collectUntil(() -> events.equals(List.of("+dropped", "-dropped")));
   }
 
   @Test

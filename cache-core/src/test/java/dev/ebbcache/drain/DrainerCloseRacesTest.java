@@ -1,13 +1,16 @@
 package dev.ebbcache.drain;
 
+import static dev.ebbcache.testing.Waiting.until;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.internal.drain.Lane;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
+import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executors;
 import java.util.concurrent.FutureTask;
@@ -47,7 +50,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
           readerHeld.countDown();
           hangUntilInterrupted();
         });
-    readerHeld.await();
+    until(() -> readerHeld.getCount() == 0);
     Call<Boolean> flush = Call.blocked(() -> drainer.flush(ChronoUnit.FOREVER.getDuration()));
 
     drainer.close();
@@ -70,30 +73,86 @@ class DrainerCloseRacesTest extends DrainerFixture {
             });
 
     close.thread().interrupt();
-    await("close has seen the interrupt").until(() -> !close.thread().isInterrupted());
+    until(() -> !close.thread().isInterrupted()); // close has seen the interrupt
     release.countDown();
 
     assertThat(close.result()).as("interrupt status").isTrue();
     assertThat(ran).hasValue(1);
   }
 
+  /** Each task adds two, as a writer might, so the number of unfinished tasks only ever rises. */
   @Test
-  void closeInterruptsNoTaskWhileTasksKeepEnding() {
-    Drainer drainer = build(oneWorker.slowTaskThreshold(Duration.ofSeconds(1)));
+  void closeRunsAllThatWasDueForAsLongAsItKeepsEnding() {
+    Duration patience = Duration.ofSeconds(1);
+    Drainer drainer = build(oneWorker.slowTaskThreshold(patience));
     Lane lane = Lane.open(drainer, "map", null);
     AtomicInteger undisturbed = new AtomicInteger();
-    for (int i = 0; i < 4; i++) {
-      lane.execute(
-          new FutureTask<>(
-              () -> {
-                Thread.sleep(300); // the work; only all four together pass the threshold
-                return undisturbed.incrementAndGet();
-              }));
+    int due = 150;
+    Callable<Integer> task =
+        () -> {
+          lane.execute(() -> {});
+          lane.execute(() -> {});
+          Thread.sleep(patience.toMillis() / 100); // only all together outlast the patience
+          return undisturbed.incrementAndGet();
+        };
+    lane.execute(() -> until(lane::isClosed));
+    for (int i = 0; i < due; i++) {
+      lane.execute(new FutureTask<>(task));
     }
 
     drainer.close();
 
-    assertThat(undisturbed).hasValue(4);
+    assertThat(undisturbed).hasValue(due);
+  }
+
+  @Test
+  void laterTasksDoNotKeepCloseWaitingForAStuckOne() throws Exception {
+    Drainer drainer = build(Drainer.builder().slowTaskThreshold(IMPATIENT));
+    Lane.open(drainer, "map", "stuck").execute(this::hangUntilInterrupted);
+    keepBusy(Lane.open(drainer, "map", "busy"));
+
+    assertThat(CompletableFuture.runAsync(drainer::close)).succeedsWithin(LONG);
+  }
+
+  private static void keepBusy(Lane lane) {
+    lane.execute(() -> keepBusy(lane));
+  }
+
+  @Test
+  void writersArePacedFromTheFirstWaitingTaskWhileItCloses() throws Exception {
+    Drainer drainer = build(oneWorker);
+    Lane lane = Lane.open(drainer, "map", null);
+    AtomicInteger ran = new AtomicInteger();
+    lane.execute(this::hangUntilReleased);
+    Call<Object> close = Call.blocked(Executors.callable(drainer::close));
+
+    lane.execute(ran::incrementAndGet);
+    lane.afterWrite();
+
+    assertThat(drainer.stats().throttledWriteCount()).isOne();
+    release.countDown();
+    assertThat(close.result()).isNull();
+    assertThat(ran).hasValue(1);
+  }
+
+  @Test
+  void closeDropsOfferedWorkAtOnceAndRunsTheRest() throws Exception {
+    Drainer drainer = build(oneWorker);
+    Lane lane = Lane.open(drainer, "cache", null);
+    List<String> events = new CopyOnWriteArrayList<>();
+    assertThat(lane.offer(() -> events.add("early"), () -> events.add("wrong"))).isTrue();
+    assertThat(drainer.flush(LONG)).isTrue();
+    lane.execute(this::hangUntilReleased);
+    assertThat(lane.offer(() -> events.add("wrong"), () -> events.add("dropped"))).isTrue();
+    lane.execute(() -> events.add("listener"));
+
+    Call<Object> close = Call.blocked(Executors.callable(drainer::close));
+
+    assertThat(events).containsExactly("early", "dropped");
+    assertThat(lane.offer(() -> events.add("wrong"), () -> events.add("wrong"))).isFalse();
+    release.countDown();
+    assertThat(close.result()).isNull();
+    assertThat(events).containsExactly("early", "dropped", "listener");
   }
 
   @Test
@@ -148,7 +207,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
       Thread thread = new Thread(task);
       thread.setDaemon(true);
       thread.start();
-      await().until(() -> thread.getState() == Thread.State.TIMED_WAITING);
+      until(() -> thread.getState() == Thread.State.TIMED_WAITING);
       return new Call<>(thread, task);
     }
 

@@ -1,15 +1,15 @@
 package dev.ebbcache.drain;
 
+import static dev.ebbcache.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.testing.Gate;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
@@ -28,7 +28,7 @@ class DrainerFaultsTest extends DrainerFixture {
       lane.execute(ran::incrementAndGet);
     }
 
-    await().until(() -> ran.get() == 1000 && !log.containing("has run for over").isEmpty());
+    until(() -> ran.get() == 1000 && !log.containing("has run for over").isEmpty());
     assertThat(log.containing("has run for over"))
         .anyMatch(
             entry ->
@@ -37,8 +37,8 @@ class DrainerFaultsTest extends DrainerFixture {
     assertThat(drainer.stats().stuckTaskCount()).isEqualTo(1);
 
     release.countDown();
-    await().until(() -> drainer.stats().stuckTaskCount() == 0);
-    await("the spare retires").until(() -> drainer.stats().threadCount() == 3);
+    until(() -> drainer.stats().stuckTaskCount() == 0);
+    until(() -> drainer.stats().threadCount() == 3); // the spare retires
     assertThat(drainer.stats().slowTaskCount()).isEqualTo(1);
   }
 
@@ -49,21 +49,24 @@ class DrainerFaultsTest extends DrainerFixture {
     for (int i = 0; i < 20; i++) {
       stuck.execute(this::hangUntilReleased);
     }
-    await().until(() -> drainer.stats().saturated() && drainer.stats().stuckTaskCount() == 3);
+    until(() -> drainer.stats().saturated() && drainer.stats().stuckTaskCount() == 3);
 
     AtomicBoolean ran = new AtomicBoolean();
     Lane.open(drainer, "map", null).execute(() -> ran.set(true));
 
-    await().untilTrue(ran);
+    until(ran::get);
     DrainerStats stats = drainer.stats();
     assertThat(stats.threadCount()).isLessThanOrEqualTo(2 + 4);
     assertThat(stats.pendingTaskCount()).isEqualTo(17);
     assertThat(stats.lag()).isGreaterThanOrEqualTo(SLOW);
-    assertThat(log.containing("cap of 4 worker threads")).hasSize(1);
+    assertThat(log.containing("cap of 4 worker threads"))
+        .singleElement()
+        .asString()
+        .contains("cleaner \"stuck\"");
 
     release.countDown();
     assertThat(drainer.flush(LONG)).isTrue();
-    await().until(() -> !drainer.stats().saturated() && drainer.stats().lag().isZero());
+    until(() -> !drainer.stats().saturated() && drainer.stats().lag().isZero());
   }
 
   @Test
@@ -75,7 +78,7 @@ class DrainerFaultsTest extends DrainerFixture {
 
     Ref.enqueue(lane, () -> lane.housekeeping().execute(() -> done.set(true)));
 
-    await().untilTrue(done);
+    until(done::get);
   }
 
   @Test
@@ -159,7 +162,9 @@ class DrainerFaultsTest extends DrainerFixture {
       lane.execute(() -> runners.add(Thread.currentThread()));
     }
 
-    Lane.open(drainer, "map", "bystander").afterWrite();
+    Lane bystander = Lane.open(drainer, "map", "bystander");
+    bystander.execute(() -> {}); // it waits for the same worker, but its queue is short
+    bystander.afterWrite();
     assertThat(drainer.stats().throttledWriteCount()).isZero();
     lane.afterWrite();
     assertThat(drainer.stats().throttledWriteCount()).isEqualTo(1);
@@ -216,18 +221,13 @@ class DrainerFaultsTest extends DrainerFixture {
   }
 
   @Test
-  void aBacklogIsMeasuredAndWritersHelpWithIt() throws Exception {
+  void aBacklogIsMeasuredAndOnlyItsOwnWritersHelpWithIt() {
     Drainer drainer = build(Drainer.builder());
     Lane lane = Lane.open(drainer, "map", null);
     lane.afterWrite();
-    CountDownLatch readerHeld = new CountDownLatch(1);
-    Ref.enqueue(
-        lane,
-        () -> {
-          readerHeld.countDown();
-          hangUntilReleased();
-        });
-    readerHeld.await();
+    Gate reader = new Gate();
+    Ref.enqueue(lane, reader);
+    reader.awaitEntry();
     int count = 600_000;
     AtomicInteger unlinked = new AtomicInteger();
     Runnable onUnlink = unlinked::incrementAndGet;
@@ -246,16 +246,21 @@ class DrainerFaultsTest extends DrainerFixture {
     System.gc();
 
     // The sample's standard deviation is 4% at this size.
-    await().until(() -> drainer.stats().estimatedBacklog() > count * 0.7);
+    until(() -> drainer.stats().estimatedBacklog() > count * 0.7);
     assertThat(drainer.stats().estimatedBacklog()).isLessThan((long) (count * 1.3));
     assertThat(drainer.stats().lag()).isPositive();
+    Lane bystander = Lane.open(drainer, "map", "bystander");
+    for (int i = 0; i < 1_000; i++) {
+      bystander.referenceCreated(bystander, () -> 1);
+    }
+    assertThat(drainer.stats().throttledWriteCount()).isZero();
     for (int i = 0; i < 100_000 && unlinked.get() == 0; i++) {
       lane.referenceCreated(lane, () -> 1);
     }
     assertThat(unlinked).hasPositiveValue();
 
-    release.countDown();
-    await().until(() -> unlinked.get() == references.size());
-    await().until(() -> drainer.stats().estimatedBacklog() == 0);
+    reader.open();
+    until(() -> unlinked.get() == references.size());
+    until(() -> drainer.stats().estimatedBacklog() == 0);
   }
 }

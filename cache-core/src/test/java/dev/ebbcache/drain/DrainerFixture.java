@@ -4,6 +4,7 @@ import com.google.common.util.concurrent.Uninterruptibles;
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.drain.Reclaimable;
 import dev.ebbcache.testing.CapturedLog;
+import dev.ebbcache.testing.Waiting;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -13,7 +14,7 @@ import org.junit.jupiter.api.AfterEach;
 
 /** Builds drainers that are closed, and hangs tasks that are released, after each test. */
 abstract class DrainerFixture {
-  static final Duration LONG = Duration.ofSeconds(30);
+  static final Duration LONG = Waiting.PATIENCE;
 
   final CapturedLog log = new CapturedLog();
   final CountDownLatch release = new CountDownLatch(1);

@@ -1,16 +1,20 @@
 package dev.ebbcache.drain;
 
+import static dev.ebbcache.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
-import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.internal.drain.Lane;
 import java.lang.management.ManagementFactory;
+import java.lang.ref.Reference;
+import java.lang.ref.ReferenceQueue;
+import java.lang.ref.WeakReference;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -18,7 +22,6 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongSupplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -36,11 +39,9 @@ class DrainerLifecycleTest extends DrainerFixture {
 
     lane.afterWrite();
 
-    await().until(() -> threadsOf("lazy").size() == 2);
+    until(() -> threadsOf("lazy").size() == 2);
     assertThat(threadsOf("lazy")).allMatch(Thread::isDaemon);
-    await()
-        .until(
-            () -> threadsOf("lazy").stream().noneMatch(t -> t.getState() == Thread.State.RUNNABLE));
+    until(() -> threadsOf("lazy").stream().noneMatch(t -> t.getState() == Thread.State.RUNNABLE));
   }
 
   @Test
@@ -63,24 +64,21 @@ class DrainerLifecycleTest extends DrainerFixture {
     long rounds = sleeps.getAsLong() - before;
 
     assertThat(rounds).isLessThan(10 + Duration.ofNanos(System.nanoTime() - start).toMillis() / 50);
-    AtomicLong last = new AtomicLong();
-    await()
-        .pollInterval(Duration.ofMillis(250))
-        .until(() -> last.getAndSet(sleeps.getAsLong()) == last.get());
+    until(() -> watchdog.getState() == Thread.State.WAITING); // once used workers are replaced
   }
 
   @Test
   void aThousandComponentsUseNoMoreThreadsThanOne() {
     Drainer drainer = build(Drainer.builder().workers(3));
     Lane.open(drainer, "map", null).execute(() -> {});
-    await().until(() -> drainer.stats().threadCount() == 5);
+    until(() -> drainer.stats().threadCount() == 5);
 
     for (int i = 0; i < 1000; i++) {
       Lane.open(drainer, "map", null).execute(() -> {});
     }
 
     assertThat(drainer.flush(LONG)).isTrue();
-    assertThat(drainer.stats().threadCount()).isEqualTo(5);
+    until(() -> drainer.stats().threadCount() == 5); // a worker without a processor gets a spare
     assertThat(drainer.stats().completedTaskCount()).isEqualTo(1001);
   }
 
@@ -138,6 +136,36 @@ class DrainerLifecycleTest extends DrainerFixture {
     }
   }
 
+  /** The JVM enqueues the other queue's references too, which delays some of the drainer's. */
+  @Test
+  void flushStraightAfterACollectionWaitsForWhatItCleared() {
+    Drainer drainer = build(Drainer.builder());
+    Lane lane = Lane.open(drainer, "map", null);
+    lane.afterWrite();
+    ReferenceQueue<Object> otherQueue = new ReferenceQueue<>();
+    AtomicInteger unlinked = new AtomicInteger();
+    for (int round = 1; round <= 8; round++) {
+      List<Reference<?>> references = new ArrayList<>();
+      List<Object> referents = new ArrayList<>();
+      for (int i = 0; i < 50_000; i++) {
+        referents.add(new Object());
+        references.add(
+            i % 5_000 == 0
+                ? new Ref(referents.get(i), lane, unlinked::incrementAndGet)
+                : new WeakReference<>(referents.get(i), otherQueue));
+      }
+      referents.clear();
+
+      System.gc();
+      boolean flushed = drainer.flush(LONG);
+      int seen = unlinked.get();
+
+      assertThat(flushed).isTrue();
+      assertThat(seen).isEqualTo(10 * round);
+      assertThat(references).allMatch(reference -> reference.refersTo(null));
+    }
+  }
+
   @Test
   void flushIsFalseOnTimeOutOrInterrupt() {
     Drainer drainer = build(Drainer.builder());
@@ -185,14 +213,14 @@ class DrainerLifecycleTest extends DrainerFixture {
               closed.countDown();
             });
 
-    await().until(() -> closed.getCount() == 0 && threadsOf("self").isEmpty());
+    until(() -> closed.getCount() == 0 && threadsOf("self").isEmpty());
   }
 
   @Test
   void closeLeavesATaskThatIgnoresInterruptsAndSaysSo() {
     Drainer drainer = build(Drainer.builder().slowTaskThreshold(Duration.ofMillis(50)));
     Lane.open(drainer, "map", null).execute(this::hangUntilReleased);
-    await().until(() -> drainer.stats().stuckTaskCount() == 1);
+    until(() -> drainer.stats().stuckTaskCount() == 1);
 
     drainer.close();
 
@@ -243,9 +271,24 @@ class DrainerLifecycleTest extends DrainerFixture {
 
     assertThat(cancelled.cancel(false)).isTrue();
 
-    await().until(() -> fired.size() == 2);
+    until(() -> fired.size() == 2);
     assertThat(fired).containsExactly("first", "second");
     assertThat(List.of(first, second)).allMatch(timer -> timer.isDone() && !timer.isCancelled());
+  }
+
+  @Test
+  void aFlushRunsDeferredWorkButNoOtherTimer() {
+    Drainer drainer = build(Drainer.builder());
+    Lane lane = Lane.open(drainer, "cache", null).housekeeping();
+    List<String> fired = new CopyOnWriteArrayList<>();
+    Future<?> scheduled = lane.schedule(() -> fired.add("scheduled"), Long.MAX_VALUE);
+    Future<?> deferred = lane.defer(() -> fired.add("deferred"), Long.MAX_VALUE);
+
+    assertThat(drainer.flush(LONG)).isTrue();
+
+    assertThat(fired).containsExactly("deferred");
+    assertThat(deferred).isDone();
+    assertThat(scheduled).isNotDone();
   }
 
   @Test

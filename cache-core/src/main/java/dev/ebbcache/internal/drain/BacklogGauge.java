@@ -20,12 +20,14 @@ import org.jspecify.annotations.Nullable;
  * <p>The collector tends to find the probes together, so they can all arrive ahead of the
  * references that they stand for. Those therefore stay counted until as many have been taken off
  * the queue, or it is found empty.
+ *
+ * <p>A backlog lasts until nothing is counted any more. The lanes of its probes are its cause.
  */
 final class BacklogGauge {
   static final int SAMPLING = 1024;
   private static final int PROBES = 4096;
 
-  /** No more than the probes of the least limit, so that a mass death over it is seen at once. */
+  /** A glance looks at every eighth probe: a backlog of {@link #LEAST_LIMIT} has about eight. */
   private static final int GLANCE_STRIDE = 8;
 
   /** Shorter than the pause of any collection that leaves a backlog worth knowing of. */
@@ -41,10 +43,18 @@ final class BacklogGauge {
   private final long limit;
   private final AtomicReferenceArray<@Nullable Probe> probes = new AtomicReferenceArray<>(PROBES);
   private final AtomicInteger cursor = new AtomicInteger();
+
+  /** Probes that are cleared but have not arrived. */
   private final AtomicInteger overdue = new AtomicInteger();
+
+  /** References whose probes have arrived ahead of them. */
   private final AtomicLong overtaken = new AtomicLong();
+
   private final AtomicLong scannedAt = new AtomicLong(System.nanoTime() - SCAN_INTERVAL_NANOS);
   private volatile long overdueSince;
+
+  /** Numbers the backlogs, so that the end of one clears the marks of all its lanes at once. */
+  private final AtomicInteger backlog = new AtomicInteger(1);
 
   BacklogGauge(ReferenceQueue<Object> queue, long heapBytes) {
     this.queue = queue;
@@ -52,15 +62,15 @@ final class BacklogGauge {
         Math.max(LEAST_LIMIT, Math.min(GREATEST_LIMIT, heapBytes / HEAP_BYTES_PER_REFERENCE));
   }
 
-  void sample(Object referent) {
+  void sample(Object referent, TaskQueue lane) {
     glance();
     int slot = cursor.getAndIncrement() & (PROBES - 1);
-    probes.set(slot, new Probe(referent, slot));
+    probes.set(slot, new Probe(referent, slot, lane));
   }
 
   /**
-   * Each probe costs a cache miss, and all of them a twentieth of a busy writer's time. So a writer
-   * looks at a few, other ones each time, and at the rest only on signs of a backlog.
+   * Looking at a probe costs a cache miss, which is too dear for a writer to do for all. It looks
+   * at a random few, and at the rest only if one of those is cleared or a backlog is known.
    */
   private void glance() {
     long now = System.nanoTime();
@@ -110,14 +120,18 @@ final class BacklogGauge {
     if (overtaken.get() != 0) {
       overtaken.set(0);
     }
+    if (overdue.get() == 0) {
+      backlog.incrementAndGet();
+    }
   }
 
   long estimate() {
     return (long) overdue.get() * SAMPLING + Math.max(0, overtaken.get());
   }
 
-  boolean isBehind() {
-    return estimate() > limit;
+  /** Whether the backlog is over the limit, and the lane's references are part of it. */
+  boolean isBehindWith(TaskQueue lane) {
+    return estimate() > limit && lane.backlog == backlog.get();
   }
 
   long lagNanos(long now) {
@@ -126,12 +140,14 @@ final class BacklogGauge {
 
   private final class Probe extends WeakReference<Object> implements Reclaimable {
     private final int slot;
+    private final TaskQueue lane;
     private boolean counted;
     private boolean arrived;
 
-    Probe(Object referent, int slot) {
+    Probe(Object referent, int slot, TaskQueue lane) {
       super(referent, queue);
       this.slot = slot;
+      this.lane = lane;
     }
 
     synchronized void markOverdue(long now) {
@@ -141,6 +157,7 @@ final class BacklogGauge {
           overdueSince = now;
         }
         overdue.incrementAndGet();
+        lane.backlog = backlog.get();
       }
     }
 
@@ -149,6 +166,7 @@ final class BacklogGauge {
       if (!arrived) {
         overtaken.addAndGet(SAMPLING);
         overdue.addAndGet(counted ? -1 : 0);
+        lane.backlog = backlog.get();
       }
       arrived = true;
       probes.compareAndSet(slot, this, null);

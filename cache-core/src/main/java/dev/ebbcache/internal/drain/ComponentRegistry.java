@@ -2,6 +2,7 @@ package dev.ebbcache.internal.drain;
 
 import dev.ebbcache.Component;
 import dev.ebbcache.drain.ComponentObserver;
+import dev.ebbcache.drain.ComponentStats;
 import dev.ebbcache.drain.Drainer;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
@@ -10,6 +11,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
@@ -49,6 +51,15 @@ final class ComponentRegistry {
     }
     reports.forEach(Report::open);
     return observation;
+  }
+
+  synchronized Optional<ComponentStats> statsOf(Component component) {
+    for (Listing listing : listings) {
+      if (listing.component.refersTo(component)) {
+        return Optional.of(listing.lane.stats());
+      }
+    }
+    return Optional.empty();
   }
 
   private void withdraw(Listing listing) {

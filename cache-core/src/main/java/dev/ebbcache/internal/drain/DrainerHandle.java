@@ -1,6 +1,8 @@
 package dev.ebbcache.internal.drain;
 
+import dev.ebbcache.Component;
 import dev.ebbcache.drain.ComponentObserver;
+import dev.ebbcache.drain.ComponentStats;
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.drain.DrainerStats;
 import dev.ebbcache.internal.option.Options;
@@ -75,6 +77,11 @@ public final class DrainerHandle implements Drainer {
   @Override
   public DrainerStats stats() {
     return engine.stats();
+  }
+
+  @Override
+  public Optional<ComponentStats> statsOf(Component component) {
+    return components.statsOf(Options.notNull("component", component));
   }
 
   @Override

@@ -28,10 +28,21 @@ final class DrainerThreads {
 
   DrainerThreads(DrainerSettings settings, FailureLog failures) {
     String name = settings.name();
-    // Thread names end up in log lines unescaped.
-    this.prefix = "ebb-" + (name == null ? "" : name.replaceAll("[^\\p{L}\\p{N}._-]", "_") + "-");
+    this.prefix = "ebb-" + (name == null ? "" : plain(name) + "-");
     this.factory = settings.threadFactory();
     this.failures = failures;
+  }
+
+  /**
+   * Thread names end up in log lines unescaped. A regular expression would slow the first build.
+   */
+  private static String plain(String name) {
+    StringBuilder plain = new StringBuilder();
+    for (int i = 0; i < name.length(); i = name.offsetByCodePoints(i, 1)) {
+      int c = name.codePointAt(i);
+      plain.appendCodePoint(Character.isLetterOrDigit(c) || c == '.' || c == '-' ? c : '_');
+    }
+    return plain.toString();
   }
 
   /**
@@ -97,15 +108,19 @@ final class DrainerThreads {
 
   @SuppressWarnings("ThreadPriorityCheck") // not a tuning: it undoes what the thread inherits
   private static Thread newDaemon(String name, Runnable body) {
-    ThreadGroup root = Thread.currentThread().getThreadGroup();
-    while (root.getParent() != null) {
-      root = root.getParent();
-    }
-    Thread thread = new Thread(root, body, name, 0, /* inheritThreadLocals= */ false);
+    Thread thread = new Thread(rootGroup(), body, name, 0, /* inheritThreadLocals= */ false);
     thread.setContextClassLoader(null);
     thread.setPriority(Thread.NORM_PRIORITY);
     thread.setDaemon(true);
     return thread;
+  }
+
+  static ThreadGroup rootGroup() {
+    ThreadGroup root = Thread.currentThread().getThreadGroup();
+    while (root.getParent() != null) {
+      root = root.getParent();
+    }
+    return root;
   }
 
   boolean ownsCurrentThread() {

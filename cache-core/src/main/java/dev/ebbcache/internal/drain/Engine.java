@@ -1,26 +1,33 @@
 package dev.ebbcache.internal.drain;
 
 import dev.ebbcache.drain.DrainerStats;
-import dev.ebbcache.internal.drain.WorkerPool.Inspection;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
+import java.util.function.LongSupplier;
 
 /**
  * One life of a drainer: its parts, and their start, flush and close.
  *
  * <p>The goals, in order: never lose a cleared reference or a task; never let the application's
- * code hold up unlinking; keep the backlog bounded; cost a healthy writer next to nothing. A
- * cleared reference goes from the {@link QueueReader} to its component, which may put a task on its
- * {@link Lane} for a {@link WorkerPool}. The {@link Watchdog} keeps the pools staffed, and {@link
- * Backpressure} slows writers at either stage. The weak point: a writer is only ever slowed for a
- * bounded time, so tasks that never end still let their lane's queue grow, slowly.
+ * code hold up unlinking; let no component hold up another; keep the backlog bounded; cost a
+ * healthy writer next to nothing. A cleared reference goes from the {@link QueueReader} to its
+ * component, which may put a task on its {@link Lane} for a {@link WorkerPool}. The {@link
+ * Watchdog} keeps the pools staffed, and {@link Backpressure} slows writers at either stage. The
+ * weak point: a writer is only ever slowed for a bounded time, so tasks that never end still let
+ * their lane's queue grow, slowly.
  */
 final class Engine {
   private static final int SPARE_HOUSEKEEPERS = 2;
   private static final long LONGEST_PATIENCE_NANOS = 10_000_000_000L;
   private static final long INTERRUPT_GRACE_NANOS = 1_000_000_000L;
+
+  /**
+   * A callback's thread-locals would pin its application after an undeploy, and only the end of the
+   * thread clears them. A new thread costs some tens of microseconds.
+   */
+  private static final long WORKER_LIFE_NANOS = 5_000_000_000L;
 
   /** Loaded now, because their first use may be on a full heap and must not fail. */
   @SuppressWarnings("UnusedVariable")
@@ -30,10 +37,10 @@ final class Engine {
   final FailureLog failures;
   final ComponentRegistry components;
   final QueueReader reader;
-  final BacklogGauge gauge;
   final Backpressure backpressure;
   final WorkerPool workers;
-  final WorkerPool housekeepers = new WorkerPool("housekeeper", 1, SPARE_HOUSEKEEPERS);
+  final WorkerPool housekeepers =
+      new WorkerPool("housekeeper", 1, SPARE_HOUSEKEEPERS, Long.MAX_VALUE);
   final Timers timers = new Timers();
   final Lifetimes lifetimes = new Lifetimes();
   final Watchdog watchdog;
@@ -50,9 +57,9 @@ final class Engine {
     failures = new FailureLog("drainer", settings.name(), null);
     threads = new DrainerThreads(settings, failures);
     reader = new QueueReader(failures);
-    gauge = reader.gauge;
-    backpressure = new Backpressure(reader, gauge, threads);
-    workers = new WorkerPool("worker", settings.workers(), settings.spareWorkers());
+    backpressure = new Backpressure(reader, threads);
+    workers =
+        new WorkerPool("worker", settings.workers(), settings.spareWorkers(), WORKER_LIFE_NANOS);
     watchdog =
         new Watchdog(settings, reader, List.of(housekeepers, workers), timers, threads, failures);
     patienceNanos = Math.min(settings.slowTaskNanos(), LONGEST_PATIENCE_NANOS);
@@ -62,6 +69,7 @@ final class Engine {
   void ensureStarted() {
     if (!started.get() && started.compareAndSet(false, true)) {
       try {
+        reader.pendingList.mark(); // here, since the caller may collect before the reader runs
         threads.startFirst("watchdog", watchdog);
       } catch (RuntimeException | Error e) {
         startFailed = true;
@@ -85,9 +93,10 @@ final class Engine {
     if (stopped || !resumeStart()) {
       return !stopped;
     }
+    timers.submitDeferred();
     Flush flush = new Flush(reader, housekeepers, workers);
     return Pause.until(() -> stopped || flush.isDone(), System.nanoTime() + timeoutNanos)
-        && !stopped;
+        && !isClosed();
   }
 
   /** Returns false if no thread was ever needed. Otherwise repeats a start that failed. */
@@ -132,18 +141,22 @@ final class Engine {
     }
   }
 
-  /** Flushes for as long as the number of unfinished tasks keeps reaching new lows. */
+  /**
+   * Flushes for as long as what it waits for keeps ending. Tasks that writers add meanwhile neither
+   * count as progress nor hide it.
+   */
   private boolean finishDueWork() {
     if (!resumeStart()) {
       return true;
     }
-    awaitPatiently(reader.barrier()); // until then the number may rise
+    workers.waitingTasks(Lane.Offer.class).forEach(Lane.Offer::drop);
+    LongSupplier callbacks = workers.barrier(); // these go on even if an earlier stage is stuck
     Flush flush = new Flush(reader, housekeepers, workers);
-    long fewest = Long.MAX_VALUE;
     while (!flush.isDone()) {
-      fewest = Math.min(fewest, unfinishedTaskCount());
-      long toBeat = fewest;
-      if (!awaitPatiently(() -> flush.isDone() || unfinishedTaskCount() < toBeat)) {
+      long progress = flush.progress();
+      long left = callbacks.getAsLong();
+      if (!awaitPatiently(
+          () -> flush.isDone() || flush.progress() != progress || callbacks.getAsLong() < left)) {
         return false;
       }
     }
@@ -154,14 +167,11 @@ final class Engine {
     return Pause.uninterruptiblyUntil(condition, System.nanoTime() + patienceNanos);
   }
 
-  private long unfinishedTaskCount() {
-    return workers.unfinishedCount() + housekeepers.unfinishedCount();
-  }
-
   DrainerStats stats() {
+    BacklogGauge gauge = reader.gauge;
     gauge.refresh();
     long now = System.nanoTime();
-    Inspection found = watchdog.findings();
+    Watchdog.Findings found = watchdog.findings();
     long pending = workers.pendingCount() + housekeepers.pendingCount();
     long taskLag = pending == 0 ? 0 : found.waitNanos();
     return new DrainerSnapshot(

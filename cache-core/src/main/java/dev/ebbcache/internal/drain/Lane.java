@@ -1,12 +1,14 @@
 package dev.ebbcache.internal.drain;
 
 import dev.ebbcache.Component;
+import dev.ebbcache.drain.ComponentStats;
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.internal.option.Options;
 import java.lang.ref.ReferenceQueue;
+import java.time.Duration;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
-import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,6 +16,11 @@ import org.jspecify.annotations.Nullable;
  * holds the lane only while it has tasks, timers or watches.
  */
 public final class Lane implements Executor {
+  /** Waiting tasks pin the values they report, so writers are paced early. Pacing is cheap. */
+  private static final int TASK_LIMIT = 4096;
+
+  private static final long TASK_WAIT_NANOS = 10_000_000;
+
   private final Engine engine;
   private final WorkerPool pool;
   private final TaskQueue tasks;
@@ -62,25 +69,12 @@ public final class Lane implements Executor {
   public void actionRegistered(Object owner, Census census) {
     watchBacklog(owner, census);
     engine.ensureStarted();
-    if (tasks.isCongested() && !engine.isStopped()) {
-      try {
-        engine.backpressure.payForTasks(pool, tasks);
-      } catch (VirtualMachineError e) {
-        Pause.forMemory(); // the registration has happened and must not seem to fail
-      }
-    }
+    pace(TASK_LIMIT, TASK_WAIT_NANOS);
   }
 
   private void watchBacklog(Object referent, Census census) {
-    int dice = ThreadLocalRandom.current().nextInt();
     try {
-      if ((dice & (BacklogGauge.SAMPLING - 1)) == 0) {
-        engine.gauge.sample(referent);
-        engine.backpressure.payForSample(census);
-      }
-      if ((dice & (Backpressure.WRITES_PER_PAYMENT - 1)) == 0 && engine.gauge.isBehind()) {
-        engine.backpressure.payForReferences();
-      }
+      engine.backpressure.payForReference(referent, census, tasks);
     } catch (VirtualMachineError e) {
       Pause.forMemory(); // the write has happened and must not seem to fail
     }
@@ -88,15 +82,15 @@ public final class Lane implements Executor {
 
   /**
    * To be called outside all locks after a write. Paces the caller if this lane, or its
-   * housekeeping lane, is congested. Once the drainer has stopped, does its work for these two
-   * lanes.
+   * housekeeping lane, has too many tasks. Once the drainer has stopped, does its work for these
+   * two lanes.
    */
   public void afterWrite() {
     engine.ensureStarted();
     Lane second = housekeeping;
-    if (engine.isStopped()
-        || tasks.isCongested()
-        || (second != null && second.tasks.isCongested())) {
+    if (engine.isClosed()
+        || tasks.size() > TASK_LIMIT
+        || (second != null && second.tasks.size() > TASK_LIMIT)) {
       try {
         catchUp(second);
       } catch (VirtualMachineError e) {
@@ -113,8 +107,24 @@ public final class Lane implements Executor {
       }
       pool.runOnCaller(tasks);
     } else {
-      Lane congested = second == null || tasks.isCongested() ? this : second;
-      engine.backpressure.payForTasks(congested.pool, congested.tasks);
+      // While the drainer closes, writers must not refill the queue that it is working off.
+      int limit = engine.isClosed() ? 0 : TASK_LIMIT;
+      Lane behind = second == null || tasks.size() > limit ? this : second;
+      engine.backpressure.payForTasks(behind.pool, behind.tasks, limit, TASK_WAIT_NANOS, tasks);
+    }
+  }
+
+  /**
+   * The pacing of {@link #afterWrite} with other bounds, for tasks that hold more than memory. If
+   * more than {@code limit} wait, the caller waits until two more have started, or the time is up.
+   */
+  public void pace(int limit, long longestWaitNanos) {
+    if (tasks.size() > limit && !engine.isStopped()) {
+      try {
+        engine.backpressure.payForTasks(pool, tasks, limit, longestWaitNanos, tasks);
+      } catch (VirtualMachineError e) {
+        Pause.forMemory(); // the write has happened and must not seem to fail
+      }
     }
   }
 
@@ -133,10 +143,9 @@ public final class Lane implements Executor {
   }
 
   void submitChain(Task first, Task last, int count) {
-    if (pool.submit(tasks, first, last, count)) {
-      engine.watchdog.onTask();
-    } else {
-      engine.ensureStarted();
+    boolean watchdogNeeded = pool.submit(tasks, first, last, count);
+    engine.ensureStarted();
+    if (watchdogNeeded) {
       engine.watchdog.wake();
     }
   }
@@ -150,6 +159,23 @@ public final class Lane implements Executor {
             action.run();
           }
         });
+  }
+
+  /**
+   * Queues work that closing the drainer need not wait for, such as a refresh. If it has not
+   * started when close is called, {@code onDropped} runs in its place, on the closing thread, a
+   * worker or this one. Returns false, and runs neither, if close was called before.
+   */
+  public boolean offer(Runnable work, Runnable onDropped) {
+    if (isClosed()) {
+      return false;
+    }
+    Offer offer = new Offer(work, onDropped);
+    submit(offer);
+    if (isClosed()) {
+      offer.drop(); // close may have looked through the queue already
+    }
+    return true;
   }
 
   /** Whether the caller is inside this task, which was submitted to this lane. Needs no memory. */
@@ -178,8 +204,17 @@ public final class Lane implements Executor {
    * done as soon as the action starts. Closing the drainer cancels it.
    */
   public Future<?> schedule(Runnable action, long delayNanos) {
+    return setTimer(action, delayNanos, /* deferred= */ false);
+  }
+
+  /** As {@link #schedule}, for work that is due already and only put off: a flush runs it now. */
+  public Future<?> defer(Runnable action, long delayNanos) {
+    return setTimer(action, delayNanos, /* deferred= */ true);
+  }
+
+  private Future<?> setTimer(Runnable action, long delayNanos, boolean deferred) {
     long delay = Math.max(0, Math.min(delayNanos, Options.MAXIMUM_NANOS));
-    Future<?> timer = engine.timers.add(this, action, delay);
+    Future<?> timer = engine.timers.add(this, action, delay, deferred);
     engine.ensureStarted();
     engine.watchdog.wake();
     return timer;
@@ -271,8 +306,37 @@ public final class Lane implements Executor {
     return tasks.size();
   }
 
+  ComponentStats stats() {
+    return new ComponentSnapshot(
+        tasks.size(), Duration.ofNanos(pool.taskNanos(tasks)), tasks.throttledWriteCount());
+  }
+
   /** The component's kind and escaped name, for messages. */
   public String label() {
     return tasks.failures.label();
+  }
+
+  /** See {@link #offer}. A dropped one keeps its place in the queue, and does nothing there. */
+  final class Offer extends LinkedTask {
+    private final Runnable work;
+    private final Runnable onDropped;
+    private final AtomicBoolean claimed = new AtomicBoolean();
+
+    private Offer(Runnable work, Runnable onDropped) {
+      this.work = work;
+      this.onDropped = onDropped;
+    }
+
+    @Override
+    public void run() {
+      if (claimed.compareAndSet(false, true)) {
+        (isClosed() ? onDropped : work).run();
+      }
+    }
+
+    /** To be called once the drainer is closed. Never throws. */
+    void drop() {
+      Worker.run(this, tasks);
+    }
   }
 }

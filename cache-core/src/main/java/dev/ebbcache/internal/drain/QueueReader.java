@@ -2,11 +2,10 @@ package dev.ebbcache.internal.drain;
 
 import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
-import java.lang.ref.WeakReference;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.BooleanSupplier;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Takes cleared references off the queue and unlinks them, on its own thread or a helper's. */
@@ -27,12 +26,14 @@ final class QueueReader implements Runnable {
 
   final ReferenceQueue<Object> queue = new ReferenceQueue<>();
   final BacklogGauge gauge = new BacklogGauge(queue, Runtime.getRuntime().maxMemory());
+  final PendingList pendingList = new PendingList(queue);
   private final FailureLog failures;
   private final TaskBatch batch = new TaskBatch();
   private final AtomicLong passesAsked = new AtomicLong();
   private final AtomicInteger helpers = new AtomicInteger();
   private volatile long passesDone;
   private volatile long busySince = NOT_BUSY;
+  private volatile boolean blocked;
   private volatile boolean stopped;
   private volatile @Nullable Thread thread;
 
@@ -47,7 +48,7 @@ final class QueueReader implements Runnable {
       try {
         readOnce();
       } catch (InterruptedException e) {
-        // Only stop() ends this thread.
+        // A barrier asks for a pass, or stop() for the end.
       }
     }
   }
@@ -64,8 +65,17 @@ final class QueueReader implements Runnable {
     if (any) {
       LockSupport.parkNanos(NAP_NANOS);
     } else if (!stopped) {
-      unlink(queue.remove());
+      unlink(awaitReference());
       batch.submit();
+    }
+  }
+
+  private Reference<?> awaitReference() throws InterruptedException {
+    blocked = true;
+    try {
+      return queue.remove();
+    } finally {
+      blocked = false;
     }
   }
 
@@ -112,12 +122,9 @@ final class QueueReader implements Runnable {
   }
 
   private void unlink(Reference<?> reference) {
-    if (!(reference instanceof Reclaimable reclaimable)) {
-      return; // a signal
-    }
     for (int attempt = 1; ; attempt++) {
       try {
-        reclaimable.unlink();
+        ((Reclaimable) reference).unlink();
         return;
       } catch (Throwable e) {
         if (!(e instanceof OutOfMemoryError) || attempt == UNLINK_ATTEMPTS) {
@@ -138,22 +145,31 @@ final class QueueReader implements Runnable {
   }
 
   /**
-   * Returns a test for whether everything enqueued so far is unlinked. The queue is last-in
+   * Returns a count that is zero once everything enqueued so far is unlinked. The queue is last-in
    * first-out, so a marker would overtake it: the reader must find the queue empty instead.
    */
-  BooleanSupplier barrier() {
+  LongSupplier barrier() {
     long pass = passesAsked.incrementAndGet();
     return () -> {
       if (passesDone >= pass) {
-        return helpers.get() == 0;
+        return Math.min(1, helpers.get());
       }
-      wake(); // on every poll, because a helper may take the signal before the reader sees it
-      return false;
+      if (blocked) {
+        interrupt();
+      }
+      return 1;
     };
   }
 
-  private void wake() {
-    new WeakReference<>(null, queue).enqueue();
+  /**
+   * The only way to wake the reader without the queue's lock. On JDK 21 that is a ReentrantLock,
+   * which can be handed to a virtual thread for which pinned waiters have left no carrier.
+   */
+  private void interrupt() {
+    Thread reader = thread;
+    if (reader != null) {
+      reader.interrupt();
+    }
   }
 
   /** How long the reader has been working without finding the queue empty. */
@@ -163,12 +179,7 @@ final class QueueReader implements Runnable {
   }
 
   void stop() {
-    stopped = true;
-    // Not a signal through the queue, which a helper could take. A reader that has not set its
-    // thread yet will see the flag.
-    Thread reader = thread;
-    if (reader != null) {
-      reader.interrupt();
-    }
+    stopped = true; // a reader that has not set its thread yet will see this
+    interrupt();
   }
 }

@@ -1,50 +1,58 @@
 package dev.ebbcache.internal.drain;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
 import java.util.concurrent.atomic.AtomicLongFieldUpdater;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One lane's waiting tasks, oldest first. Its pool's lock guards everything; {@link #size} and
- * {@link #isCongested} may be read without it.
+ * One lane's waiting tasks, oldest first, and the drainer's books on that lane. Its pool's lock
+ * guards all that is not volatile. Every field counts: an empty map must stay under 500 bytes.
  */
 final class TaskQueue {
-  /** Waiting tasks pin the values they report, so writers are paced early. Pacing is cheap. */
-  private static final int CONGESTED_SIZE = 4096;
-
   /** Tasks that must start for each paced write: more than one, so that the queue shrinks. */
   private static final int TASKS_PER_WRITE = 2;
 
-  /** How far paced writers may lag or lead the workers, so that they need not sleep every time. */
-  private static final int PACING_SLACK = 1024;
-
-  // Not an AtomicLong, which would take an empty map over 500 bytes.
-  private static final AtomicLongFieldUpdater<TaskQueue> SIZE =
-      AtomicLongFieldUpdater.newUpdater(TaskQueue.class, "size");
+  private static final AtomicIntegerFieldUpdater<TaskQueue> SIZE =
+      AtomicIntegerFieldUpdater.newUpdater(TaskQueue.class, "size");
+  private static final AtomicLongFieldUpdater<TaskQueue> THROTTLED =
+      AtomicLongFieldUpdater.newUpdater(TaskQueue.class, "throttledWrites");
 
   final FailureLog failures;
 
-  // The pool's bookkeeping.
-  @Nullable TaskQueue nextActive;
-  boolean active;
+  // The scheduler's books.
+  @Nullable TaskQueue nextInRing;
   int running;
+  int stalled;
+  long virtualNanos;
+  long taskNanos;
 
   /** After the pool has stopped: the one writer that is running a task, and that task. */
   @Nullable Thread caller;
 
   @Nullable Task callersTask;
 
-  private volatile long size;
-  private volatile boolean congested;
+  /** The number of the latest backlog of cleared references in which this lane had a part. */
+  volatile int backlog;
+
+  private volatile int size;
+  private volatile long throttledWrites;
   private @Nullable Task head;
   private @Nullable Task tail;
   private long taken;
   private long ticket;
 
-  // Reading the clock for every task would cost more than many tasks do, so one waiting task at a
-  // time is timed.
-  private long timedPosition = -1;
+  // Since the queue was last empty: whether a writer has had to wait, and whether the log said so.
+  private boolean paced;
+  private boolean logged;
+
+  // A time stamp would make every task larger, so one waiting task at a time is timed.
+  private int untilTimedTask;
   private long timedSince;
-  private long lastWaitNanos;
+  private int lastWaitMillis = -1;
 
   TaskQueue(FailureLog failures) {
     this.failures = failures;
@@ -57,41 +65,36 @@ final class TaskQueue {
       tail.setNext(first);
     }
     tail = last;
-    resize(count);
+    SIZE.lazySet(this, size + count);
   }
 
-  @Nullable Task poll() {
-    Task task = head;
-    if (task == null) {
-      return null;
-    }
+  /** Removes the oldest task, of which there must be one. */
+  Task take() {
+    Task task = requireNonNull(head);
     head = task.next();
     task.setNext(null);
     if (head == null) {
       tail = null;
-      timedPosition = -1;
-      lastWaitNanos = 0;
+      lastWaitMillis = -1;
+      paced = false;
+      logged = false;
     }
     taken++;
-    resize(-1);
+    untilTimedTask = Math.max(0, untilTimedTask - 1);
+    SIZE.lazySet(this, size - 1);
     return task;
   }
 
-  private void resize(int change) {
-    long newSize = size + change;
-    SIZE.lazySet(this, newSize);
-    boolean over = newSize > CONGESTED_SIZE;
-    if (over != congested) {
-      congested = over;
-    }
+  @Nullable Task peek() {
+    return head;
   }
 
-  long size() {
+  TaskQueue successor() {
+    return requireNonNull(nextInRing);
+  }
+
+  int size() {
     return size;
-  }
-
-  boolean isCongested() {
-    return congested;
   }
 
   /** How many tasks have ever left the queue; also the position of the one at its head. */
@@ -99,23 +102,41 @@ final class TaskQueue {
     return taken;
   }
 
-  /** Returns the value of {@link #taken} that a paced writer must wait for. */
-  long nextTicket() {
-    ticket = Math.max(ticket, taken - PACING_SLACK) + TASKS_PER_WRITE;
-    ticket = Math.min(ticket, taken + PACING_SLACK);
+  /**
+   * Returns the value of {@link #taken} that a paced writer must wait for. Writers may lag or lead
+   * the workers by a quarter of the queue's limit, so that they need not sleep every time.
+   */
+  long nextTicket(int limit) {
+    int slack = Math.max(TASKS_PER_WRITE, limit / 4);
+    ticket = Math.max(ticket, taken - slack) + TASKS_PER_WRITE;
+    ticket = Math.min(ticket, taken + slack);
+    paced = head != null;
     return ticket;
   }
 
-  /** Returns about how long tasks wait here. Called at each of the watchdog's rounds. */
+  /** Returns true once for each spell in which writers are paced. */
+  boolean isNewlyPaced() {
+    boolean news = paced && !logged;
+    logged |= paced;
+    return news;
+  }
+
+  void countThrottledWrite() {
+    THROTTLED.incrementAndGet(this);
+  }
+
+  long throttledWriteCount() {
+    return throttledWrites;
+  }
+
+  /** Returns about how long tasks wait here. The watchdog calls it while the queue has some. */
   long measureWait(long now) {
-    if (head == null) {
-      return 0;
-    }
-    if (timedPosition < taken) {
-      lastWaitNanos = timedPosition < 0 ? 0 : now - timedSince;
-      timedPosition = taken + size() - 1;
+    if (untilTimedTask == 0) {
+      long waited = lastWaitMillis < 0 ? 0 : NANOSECONDS.toMillis(now - timedSince);
+      lastWaitMillis = (int) Math.min(waited, Integer.MAX_VALUE);
+      untilTimedTask = size;
       timedSince = now;
     }
-    return Math.max(lastWaitNanos, now - timedSince);
+    return Math.max(MILLISECONDS.toNanos(lastWaitMillis), now - timedSince);
   }
 }

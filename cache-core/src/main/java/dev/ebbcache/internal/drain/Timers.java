@@ -1,5 +1,6 @@
 package dev.ebbcache.internal.drain;
 
+import java.util.Iterator;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
@@ -12,8 +13,8 @@ final class Timers {
   private long serial;
   private boolean stopped;
 
-  synchronized Future<?> add(Lane lane, Runnable action, long delayNanos) {
-    Timer timer = new Timer(lane, action, elapsed() + delayNanos, serial++);
+  synchronized Future<?> add(Lane lane, Runnable action, long delayNanos, boolean deferred) {
+    Timer timer = new Timer(lane, action, elapsed() + delayNanos, serial++, deferred);
     if (stopped) {
       timer.cancel(false);
     } else {
@@ -36,6 +37,17 @@ final class Timers {
     return Long.MAX_VALUE;
   }
 
+  /** Submits the timers of {@link Lane#defer}, however long they have left. */
+  synchronized void submitDeferred() {
+    for (Iterator<Timer> all = timers.iterator(); all.hasNext(); ) {
+      Timer timer = all.next();
+      if (timer.deferred) {
+        all.remove();
+        timer.lane.submit(timer);
+      }
+    }
+  }
+
   synchronized void stop() {
     stopped = true;
     while (!timers.isEmpty()) {
@@ -56,13 +68,15 @@ final class Timers {
     private final Runnable action;
     private final long dueAt;
     private final long order;
+    private final boolean deferred;
     private @Nullable Task next;
 
-    Timer(Lane lane, Runnable action, long dueAt, long order) {
+    Timer(Lane lane, Runnable action, long dueAt, long order, boolean deferred) {
       this.lane = lane;
       this.action = action;
       this.dueAt = dueAt;
       this.order = order;
+      this.deferred = deferred;
     }
 
     @Override

@@ -1,21 +1,23 @@
 package dev.ebbcache.internal.drain;
 
-import dev.ebbcache.internal.drain.WorkerPool.Inspection;
-import dev.ebbcache.internal.drain.WorkerPool.SlowTask;
+import dev.ebbcache.internal.drain.Inspection.SlowTask;
 import dev.ebbcache.internal.log.LogThrottle;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
+import java.util.StringJoiner;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The engine's first thread. It starts the others, reports stuck tasks and keeps the timers. It
- * makes rounds only while there are tasks.
+ * The engine's first thread. It starts and replaces the others, names the components that hold them
+ * up, and keeps the timers. It makes rounds only as often as a pool asks.
  */
 final class Watchdog implements Runnable {
-  private static final long ROUND_NANOS = 100_000_000L;
+  /** What the latest round found, over all pools. */
+  record Findings(int stuck, boolean saturated, long waitNanos) {
+    static final Findings NONE = new Findings(0, false, 0);
+  }
 
   private final QueueReader reader;
   private final List<WorkerPool> pools;
@@ -25,18 +27,17 @@ final class Watchdog implements Runnable {
   private final long slowTaskNanos;
   private final LogThrottle slowTaskLog;
   private final LogThrottle saturationLog = new LogThrottle();
+  private final LogThrottle pacingLog = new LogThrottle();
   private final AtomicLong slowTasks = new AtomicLong();
 
-  private volatile Inspection findings = Inspection.IDLE;
+  private volatile Findings findings = Findings.NONE;
   private volatile @Nullable Thread thread;
-  private volatile boolean dormant;
   private volatile boolean stopped;
 
   /** Outlives the permit of an unpark, which a logger or thread factory that parks may use up. */
   private volatile boolean signalled;
 
   private boolean readerStarted;
-  private long completedBefore;
 
   Watchdog(
       DrainerSettings settings,
@@ -52,7 +53,11 @@ final class Watchdog implements Runnable {
     this.failures = failures;
     this.slowTaskNanos = settings.slowTaskNanos();
     // Every thread can be named once before the rate limit sets in.
-    this.slowTaskLog = new LogThrottle(pools.stream().mapToInt(pool -> pool.cap).sum());
+    int cap = 0;
+    for (WorkerPool pool : pools) {
+      cap += pool.cap;
+    }
+    this.slowTaskLog = new LogThrottle(cap);
   }
 
   @Override
@@ -62,11 +67,16 @@ final class Watchdog implements Runnable {
       signalled = false;
       long sleepNanos = makeRound();
       Thread.interrupted();
-      if (!stopped && !signalled) {
+      if (stopped || signalled) {
+        continue;
+      }
+      if (sleepNanos == Long.MAX_VALUE) {
+        LockSupport.park(this);
+      } else {
         LockSupport.parkNanos(this, sleepNanos);
       }
     }
-    findings = Inspection.IDLE;
+    findings = Findings.NONE;
   }
 
   private long makeRound() {
@@ -74,40 +84,57 @@ final class Watchdog implements Runnable {
       threads.start("reader", reader);
       readerStarted = true;
     }
-    boolean wasDormant = dormant;
-    long untilTimer = timers.submitDue();
-    List<SlowTask> newlySlow = new ArrayList<>();
-    Inspection all = Inspection.IDLE;
-    long completed = 0;
+    long sleepNanos = timers.submitDue();
+    int stuck = 0;
+    boolean saturated = false;
+    long waitNanos = 0;
     for (WorkerPool pool : pools) {
-      Inspection found = pool.inspect(System.nanoTime(), slowTaskNanos, newlySlow);
-      if (found.saturated() && !findings.saturated()) {
-        logSaturation(pool);
+      Inspection found = pool.inspect(System.nanoTime(), slowTaskNanos);
+      slowTasks.addAndGet(found.newlySlow.size());
+      try {
+        staff(pool, found);
+      } finally {
+        log(pool, found);
       }
-      all = all.and(found);
-      completed += pool.completedCount();
-      staff(pool);
+      stuck += found.stuck;
+      saturated |= !found.saturatedBy.isEmpty();
+      waitNanos = Math.max(waitNanos, found.waitNanos);
+      sleepNanos = Math.min(sleepNanos, found.untilNextRound);
     }
-    slowTasks.addAndGet(newlySlow.size());
-    findings = all;
-    newlySlow.forEach(this::logSlowTask);
-    // Only a whole round without a task sets the flag, or a stream of short tasks would wake this
-    // thread for each one. Rounds end only if it was set before the pools were inspected: a task
-    // that the inspection missed came later, so its submitter sees the flag.
-    boolean quiet = !all.busy() && completed == completedBefore;
-    completedBefore = completed;
-    dormant = quiet;
-    return quiet && wasDormant ? untilTimer : Math.min(untilTimer, ROUND_NANOS);
+    findings = new Findings(stuck, saturated, waitNanos);
+    return sleepNanos;
   }
 
-  private void staff(WorkerPool pool) {
-    for (Worker worker = pool.hire(); worker != null; worker = pool.hire()) {
-      try {
-        threads.start(pool.role, worker);
-      } catch (RuntimeException | Error e) {
-        pool.dismiss(worker);
-        throw e;
-      }
+  private void staff(WorkerPool pool, Inspection found) {
+    for (int i = 0; i < found.vacancies; i++) {
+      startWorker(pool);
+    }
+    Worker worn = found.worn;
+    if (worn != null) {
+      startWorker(pool); // first, since on a full heap the old thread is better than none
+      pool.retire(worn);
+    }
+  }
+
+  private void startWorker(WorkerPool pool) {
+    Worker worker = pool.hire();
+    try {
+      threads.start(pool.role, worker);
+    } catch (RuntimeException | Error e) {
+      pool.dismiss(worker);
+      throw e;
+    }
+  }
+
+  private void log(WorkerPool pool, Inspection found) {
+    for (SlowTask task : found.newlySlow) {
+      logSlowTask(task);
+    }
+    for (TaskQueue queue : found.newlyPaced) {
+      logPacing(queue);
+    }
+    if (!found.saturatedBy.isEmpty() && !findings.saturated()) {
+      logSaturation(pool, found.saturatedBy);
     }
   }
 
@@ -125,25 +152,35 @@ final class Watchdog implements Runnable {
     }
   }
 
-  private void logSaturation(WorkerPool pool) {
-    long dropped = saturationLog.acquire();
+  private void logPacing(TaskQueue queue) {
+    long dropped = pacingLog.acquire();
     if (dropped >= 0) {
       FailureLog.LOG.warn(
-          "Stalled tasks hold {} at its cap of {} {} threads, and {} tasks wait behind them."
+          "Writes to {} are being slowed, because {} of its tasks wait on {}."
+              + " Make its callbacks quicker, or raise the drainer's workers.{}",
+          queue.failures.label(),
+          queue.size(),
+          failures.label(),
+          LogThrottle.suffix(dropped));
+    }
+  }
+
+  private void logSaturation(WorkerPool pool, List<FailureLog> components) {
+    long dropped = saturationLog.acquire();
+    if (dropped >= 0) {
+      StringJoiner labels = new StringJoiner(", ");
+      for (FailureLog component : components) {
+        labels.add(component.label());
+      }
+      FailureLog.LOG.warn(
+          "Stalled tasks of {} hold {} at its cap of {} {} threads, and {} tasks wait behind them."
               + " Unblock those tasks, or give their component a drainer of its own.{}",
+          labels.toString(),
           failures.label(),
           pool.cap,
           pool.role,
           pool.pendingCount(),
           LogThrottle.suffix(dropped));
-    }
-  }
-
-  /** Makes sure that rounds are being made. */
-  void onTask() {
-    if (dormant) {
-      dormant = false;
-      wake();
     }
   }
 
@@ -153,7 +190,7 @@ final class Watchdog implements Runnable {
     LockSupport.unpark(thread);
   }
 
-  Inspection findings() {
+  Findings findings() {
     return findings;
   }
 

@@ -5,7 +5,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One thread of a pool. The pool's lock guards its fields. */
 final class Worker implements Runnable {
-  /** Tasks between two looks at the clock. */
+  /** Tasks between two looks at the pool's pace. */
   private static final int TASKS_PER_LOOK = 64;
 
   /** When the pool ends a task this often, more workers only fight over its lock. */
@@ -17,21 +17,26 @@ final class Worker implements Runnable {
   private final WorkerPool pool;
 
   volatile @Nullable Thread thread;
-  @Nullable Worker nextIdle;
   boolean idle;
-  boolean retired;
 
-  /** The running task, the queue that it came from, and its position there. */
+  /** Whether it is to take no further task, and whether it has then left the pool. */
+  boolean leaving;
+
+  boolean gone;
+
+  /** Whether it has run a task, and when it started its first. */
+  boolean used;
+
+  long usedSince;
+
+  // The running task, the queue that it came from, and its position there.
   @Nullable Task task;
-
   @Nullable TaskQueue source;
   long position;
-
-  /** Whether the watchdog has seen the running task, when it first did, and if it was logged. */
-  boolean seen;
-
-  long seenAt;
-  boolean reported;
+  long startedAt;
+  long chargedUntil;
+  boolean stalled;
+  boolean logged;
 
   // Used only by this worker's thread.
   boolean resting;
@@ -46,13 +51,15 @@ final class Worker implements Runnable {
   @Override
   public void run() {
     thread = Thread.currentThread();
-    while (!retired) {
-      if (!runOne() && !retired) {
+    while (!gone) {
+      if (!runOne() && !gone) {
         pause();
       }
       // One task's interrupt must neither reach the next nor keep this thread from parking.
       Thread.interrupted();
     }
+    // A task may have set one, and unlike its thread-locals a thread keeps that when it ends.
+    Thread.currentThread().setContextClassLoader(null);
   }
 
   private void pause() {
@@ -64,12 +71,11 @@ final class Worker implements Runnable {
     }
   }
 
-  private boolean isCrowded() {
+  private boolean isCrowded(long now) {
     sinceLook++;
     if (sinceLook < TASKS_PER_LOOK) {
       return false;
     }
-    long now = System.nanoTime();
     long completed = pool.completedCount();
     boolean crowded = now - lookedAt < (completed - completedAtLook) * CROWDED_NANOS_PER_TASK;
     sinceLook = 0;
@@ -80,7 +86,8 @@ final class Worker implements Runnable {
 
   /** A method of its own, so that no local variable pins a finished task while the thread parks. */
   private boolean runOne() {
-    Task next = pool.next(this, isCrowded());
+    long now = System.nanoTime();
+    Task next = pool.next(this, now, isCrowded(now));
     TaskQueue from = source;
     if (next == null || from == null) {
       return false;

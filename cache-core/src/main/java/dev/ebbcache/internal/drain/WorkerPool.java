@@ -5,112 +5,128 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.BooleanSupplier;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Hands the lanes' tasks to worker threads.
+ * Hands the lanes' tasks to worker threads, in the {@link Scheduler}'s order, and works out how
+ * many threads that takes. Its callers tell it the time.
  *
- * <p>Lanes take turns, so that a flood in one does not starve another. Workers take one task at a
- * time, so that nothing waits behind a stuck one. The way from submission to execution allocates
- * nothing and uses a plain monitor, because it is needed most when the heap is full; that is also
- * why this is not a {@code ThreadPoolExecutor}. Workers are woken one by one: each wakes the next
- * if it leaves work behind.
+ * <p>Workers take one task at a time, so that nothing waits behind a stuck one. The way from
+ * submission to execution allocates nothing and uses a plain monitor, because it is needed most
+ * when the heap is full; that is also why this is not a {@code ThreadPoolExecutor}. Workers are
+ * woken one by one: each wakes the next if it leaves work behind.
  */
 final class WorkerPool {
-  /** A task that has run this long gets a stand-in. */
-  private static final long STALL_NANOS = 200_000_000L;
+  /** A task that has run this long has stalled, and a lane that waits this long is behind. */
+  static final long STALL_NANOS = 200_000_000L;
 
-  /** What one of the watchdog's rounds found. */
-  record Inspection(boolean busy, int stuck, boolean saturated, long waitNanos) {
-    static final Inspection IDLE = new Inspection(false, 0, false, 0);
+  /** Between the watchdog's rounds while there are tasks. */
+  static final long ROUND_NANOS = 100_000_000L;
 
-    Inspection and(Inspection other) {
-      return new Inspection(
-          busy || other.busy,
-          stuck + other.stuck,
-          saturated || other.saturated,
-          Math.max(waitNanos, other.waitNanos));
-    }
-  }
+  /** The same while there are more tasks than workers. A spare comes within two such rounds. */
+  static final long QUICK_ROUND_NANOS = 10_000_000;
 
-  /** A task that has just passed the slow-task threshold. */
-  record SlowTask(FailureLog component, @Nullable Thread thread) {}
+  /** Spares that were not needed for this long retire. */
+  static final long SPARE_LINGER_NANOS = 1_000_000_000L;
 
   final String role;
   final int cap;
   private final int core;
-  private final int capPerLane;
+  private final long workerLifeNanos;
   private final AtomicLong pending = new AtomicLong();
   private final AtomicLong completed = new AtomicLong();
 
-  // Guarded by this. The active list has every queue that is not empty.
-  private final List<Worker> workers;
-  private @Nullable TaskQueue firstActive;
-  private @Nullable TaskQueue lastActive;
-  private int activeCount;
-  private @Nullable Worker idle;
+  // Guarded by this.
+  private final Scheduler scheduler;
+  private final List<Worker> workers = new ArrayList<>();
+  private int idleCount;
   private @Nullable Worker waking;
-  private int wanted;
   private boolean stopped;
 
-  WorkerPool(String role, int core, int spares) {
+  // Whether, and since when, every round has found a lane that lacks only a thread.
+  private boolean shortHanded;
+  private long shortHandedSince;
+
+  // The most tasks that have run at once, and since when.
+  private int peak;
+  private long peakSince;
+
+  // The gap between rounds that the watchdog keeps, and the least needed since its last round.
+  private long roundNanos = Long.MAX_VALUE;
+  private long neededRoundNanos = Long.MAX_VALUE;
+
+  /** A worker is replaced {@code workerLifeNanos} after it started its first task. */
+  WorkerPool(String role, int core, int spares, long workerLifeNanos) {
     this.role = role;
     this.core = core;
     this.cap = core + spares;
-    this.capPerLane = spares == 0 ? cap : cap - 1;
-    this.wanted = core;
-    this.workers = new ArrayList<>(cap);
+    this.workerLifeNanos = workerLifeNanos;
+    this.scheduler = new Scheduler(core, spares);
   }
 
-  /** Queues a chain of tasks. Returns false if the pool has no thread to run them. */
+  /** Queues a chain of tasks. Returns whether the watchdog must be woken for them. */
   boolean submit(TaskQueue queue, Task first, Task last, int count) {
     Worker woken;
-    boolean staffed;
+    boolean overdue;
     synchronized (this) {
       queue.add(first, last, count);
       pending.setRelease(pending.getPlain() + count);
-      if (!queue.active && !stopped) {
-        activate(queue);
+      if (stopped) {
+        return false;
       }
+      scheduler.enter(queue);
       woken = claimIdle();
-      staffed = !workers.isEmpty();
+      neededRoundNanos = Math.min(neededRoundNanos, roundNanosForLoad());
+      overdue = neededRoundNanos < roundNanos;
+      roundNanos = Math.min(roundNanos, neededRoundNanos);
     }
     Worker.wake(woken);
-    return staffed;
+    return overdue;
+  }
+
+  private long roundNanosForLoad() {
+    long tasks = pending.getPlain() + scheduler.runningCount();
+    if (tasks > workers.size()) {
+      return QUICK_ROUND_NANOS;
+    }
+    return tasks > 0 || workers.size() > core ? ROUND_NANOS : Long.MAX_VALUE;
   }
 
   /**
-   * Ends the worker's task, if any, and returns its next; null if it must park or has retired.
+   * Ends the worker's task, if any, and returns its next; null if it must park or has gone.
    *
    * @param crowded whether the worker would rather rest, if another is at work on the same lane
    */
-  @Nullable Task next(Worker worker, boolean crowded) {
+  @Nullable Task next(Worker worker, long now, boolean crowded) {
     Task task = null;
     Worker woken;
     synchronized (this) {
       if (worker.idle) {
-        return null; // a spurious wake-up: it is still on the idle stack
+        return null; // a spurious wake-up
       }
-      if (worker.source != null) {
-        finish(worker.source);
-        worker.resting = crowded && worker.source.running > 0;
+      TaskQueue source = worker.source;
+      if (source != null) {
+        charge(worker, source, now);
+        scheduler.finish(source, worker.stalled);
+        completed.setRelease(completed.getPlain() + 1);
+        worker.resting = crowded && source.running > 0;
+        worker.stalled = false;
         worker.source = null;
         worker.task = null;
       }
       if (waking == worker) {
         waking = null;
       }
-      if (stopped || workers.size() > wanted) {
+      if (worker.leaving) {
         dismiss(worker);
       } else if (worker.resting) {
         return null;
       } else {
-        task = assign(worker);
+        task = assign(worker, now);
         if (task == null) {
           worker.idle = true;
-          worker.nextIdle = idle;
-          idle = worker;
+          idleCount++;
           return null;
         }
       }
@@ -120,143 +136,184 @@ final class WorkerPool {
     return task;
   }
 
-  private @Nullable Task assign(Worker worker) {
-    for (int turns = activeCount; turns > 0; turns--) {
-      TaskQueue queue = firstActive;
-      if (queue == null) {
-        break;
-      }
-      long position = queue.taken();
-      Task task = queue.running < capPerLane ? start(queue) : null;
-      if (queue.size() == 0) {
-        deactivateFirst();
-      } else if (activeCount > 1) {
-        deactivateFirst();
-        activate(queue);
-      }
-      if (task != null) {
-        worker.task = task;
-        worker.source = queue;
-        worker.position = position;
-        worker.seen = false;
-        worker.reported = false;
-        return task;
-      }
+  private void charge(Worker worker, TaskQueue source, long now) {
+    if (now - worker.chargedUntil > 0) { // the time was read before the lock was taken
+      scheduler.charge(source, now - worker.chargedUntil);
+      worker.chargedUntil = now;
     }
-    return null;
   }
 
-  private @Nullable Task start(TaskQueue queue) {
-    Task task = queue.poll();
-    if (task != null) {
-      queue.running++;
-      pending.setRelease(pending.getPlain() - 1);
-    }
-    return task;
-  }
-
-  private void finish(TaskQueue queue) {
-    queue.running--;
-    completed.setRelease(completed.getPlain() + 1);
-  }
-
-  private void activate(TaskQueue queue) {
-    if (lastActive == null) {
-      firstActive = queue;
-    } else {
-      lastActive.nextActive = queue;
-    }
-    lastActive = queue;
-    queue.active = true;
-    activeCount++;
-  }
-
-  private @Nullable TaskQueue deactivateFirst() {
-    TaskQueue queue = firstActive;
-    if (queue != null) {
-      firstActive = queue.nextActive;
-      if (firstActive == null) {
-        lastActive = null;
-      }
-      queue.nextActive = null;
-      queue.active = false;
-      activeCount--;
-    }
-    return queue;
-  }
-
-  /** Takes a worker off the idle stack if there is work, or a retirement, for it. */
-  private @Nullable Worker claimIdle() {
-    Worker worker = idle;
-    boolean needed = firstActive != null || stopped || workers.size() > wanted;
-    if (worker == null || waking != null || !needed) {
+  private @Nullable Task assign(Worker worker, long now) {
+    TaskQueue queue = scheduler.startNext();
+    if (queue == null) {
       return null;
     }
-    idle = worker.nextIdle;
-    worker.nextIdle = null;
+    peak = Math.max(peak, scheduler.runningCount());
+    if (!worker.used) {
+      worker.used = true;
+      worker.usedSince = now;
+    }
+    worker.source = queue;
+    worker.position = queue.taken();
+    worker.startedAt = now;
+    worker.chargedUntil = now;
+    worker.logged = false;
+    worker.task = take(queue);
+    return worker.task;
+  }
+
+  private Task take(TaskQueue queue) {
+    pending.setRelease(pending.getPlain() - 1);
+    return queue.take();
+  }
+
+  /** Picks an idle worker to wake, if there is a task for it and no other is on its way. */
+  private @Nullable Worker claimIdle() {
+    if (idleCount == 0 || waking != null || scheduler.countReady(1) == 0) {
+      return null;
+    }
+    int index = 0;
+    while (!workers.get(index).idle) {
+      index++;
+    }
+    Worker worker = workers.get(index);
     worker.idle = false;
+    idleCount--;
     waking = worker;
     return worker;
   }
 
-  /** Returns a worker for which a thread must be started, or null if none is missing. */
-  synchronized @Nullable Worker hire() {
-    boolean missing = workers.size() < core || (workers.size() < wanted && idle == null);
-    // Once one core worker has started the rest follow, so the thread count does not depend on
-    // load.
-    boolean needed = firstActive != null || (!workers.isEmpty() && workers.size() < core);
-    if (stopped || !missing || !needed) {
-      return null;
-    }
+  /** Adds a worker, for which the caller must start a thread or else {@link #dismiss} it. */
+  synchronized Worker hire() {
     Worker worker = new Worker(this);
+    worker.leaving = stopped;
     workers.add(worker);
     return worker;
   }
 
   synchronized void dismiss(Worker worker) {
-    worker.retired = true;
+    worker.gone = true;
     workers.remove(worker);
   }
 
-  /** Times the running tasks, sets the number of workers, and adds newly slow tasks to the list. */
-  synchronized Inspection inspect(long now, long slowNanos, List<SlowTask> newlySlow) {
-    int running = 0;
-    int stalled = 0;
-    int stuck = 0;
+  /** Lets a worker go once it has ended its task. */
+  synchronized void retire(Worker worker) {
+    worker.leaving = true;
+    if (worker.idle) {
+      worker.idle = false;
+      idleCount--;
+      Worker.wake(worker);
+    }
+  }
+
+  /** One of the watchdog's rounds. Tasks that have run for {@code slowNanos} count as stuck. */
+  synchronized Inspection inspect(long now, long slowNanos) {
+    Inspection found = new Inspection();
+    int stalledBefore = scheduler.stalledCount();
+    int staff = 0;
+    int free = 0;
     for (Worker worker : workers) {
-      TaskQueue source = worker.source;
-      if (source == null) {
-        continue;
+      if (worker.source != null) {
+        timeTask(worker, worker.source, now, slowNanos, found);
       }
-      running++;
-      if (!worker.seen) {
-        worker.seen = true;
-        worker.seenAt = now;
+      if (!worker.leaving) {
+        checkAge(worker, now, found);
+        staff++;
+        free += worker.source == null ? 1 : 0;
       }
-      stalled += now - worker.seenAt >= STALL_NANOS ? 1 : 0;
-      if (now - worker.seenAt >= slowNanos) {
-        stuck++;
-        if (!worker.reported) {
-          newlySlow.add(new SlowTask(source.failures, worker.thread));
-          worker.reported = true;
+    }
+    timeQueues(now, found);
+    found.vacancies = vacancies(staff, free, scheduler.stalledCount() - stalledBefore, now);
+    retireSpares(staff, now);
+    Worker.wake(claimIdle());
+    // What was needed since the last round counts too, or each short burst would wake the watchdog.
+    roundNanos = Math.min(neededRoundNanos, roundNanosForLoad());
+    neededRoundNanos = Long.MAX_VALUE;
+    found.untilNextRound = Math.min(found.untilNextRound, roundNanos);
+    return found;
+  }
+
+  private void timeTask(
+      Worker worker, TaskQueue source, long now, long slowNanos, Inspection found) {
+    charge(worker, source, now);
+    if (now - worker.startedAt >= STALL_NANOS && !worker.stalled) {
+      worker.stalled = true;
+      scheduler.stall(source);
+    }
+    if (now - worker.startedAt >= slowNanos) {
+      found.stuck++;
+      if (!worker.logged) {
+        found.newlySlow.add(new Inspection.SlowTask(source.failures, worker.thread));
+        worker.logged = true;
+      }
+    }
+  }
+
+  private void timeQueues(long now, Inspection found) {
+    for (TaskQueue queue : scheduler.waitingQueues()) {
+      long waitNanos = queue.measureWait(now);
+      found.waitNanos = Math.max(found.waitNanos, waitNanos);
+      if (waitNanos >= STALL_NANOS && queue.isNewlyPaced()) {
+        found.newlyPaced.add(queue);
+      }
+    }
+    if (scheduler.isSaturated()) {
+      for (Worker worker : workers) {
+        TaskQueue source = worker.stalled ? worker.source : null;
+        if (source != null && !found.saturatedBy.contains(source.failures)) {
+          found.saturatedBy.add(source.failures);
         }
       }
     }
-    wanted = Math.min(cap, core + stalled);
-    Worker.wake(claimIdle());
-    long waitNanos = 0;
-    for (TaskQueue queue = firstActive; queue != null; queue = queue.nextActive) {
-      waitNanos = Math.max(waitNanos, queue.measureWait(now));
-    }
-    boolean waiting = firstActive != null;
-    boolean saturated = waiting && stalled >= capPerLane;
-    return new Inspection(waiting || running > 0, stuck, saturated, waitNanos);
   }
 
-  /** Returns a test for whether all tasks submitted so far, but the caller's own, have ended. */
-  synchronized BooleanSupplier barrier() {
+  /** Picks one worker a round for replacement. A stalled one could not leave, so it is skipped. */
+  private void checkAge(Worker worker, long now, Inspection found) {
+    if (!worker.used || worker.stalled) {
+      return;
+    }
+    long left = workerLifeNanos - Math.max(0, now - worker.usedSince);
+    if (left <= 0 && found.worn == null) {
+      found.worn = worker;
+      worker.usedSince = now; // if no new thread can be had, the next attempt is a life away
+    }
+    found.untilNextRound = Math.min(found.untilNextRound, Math.max(left, QUICK_ROUND_NANOS));
+  }
+
+  private int vacancies(int staff, int free, int newlyStalled, long now) {
+    if (staff < core) {
+      // The core workers start together, so that the number of threads does not depend on load.
+      return !stopped && (staff > 0 || scheduler.hasWaitingTasks()) ? core - staff : 0;
+    }
+    int ready = free == 0 ? scheduler.countReady(cap - staff) : 0;
+    if (!shortHanded) {
+      shortHandedSince = now;
+    }
+    shortHanded = ready > 0;
+    // Stand-ins come at once, or a stalled lane would take the other lanes' threads meanwhile.
+    int standIns = scheduler.hasWaitingTasks() ? Math.min(newlyStalled - free, cap - staff) : 0;
+    return Math.max(standIns, now - shortHandedSince >= QUICK_ROUND_NANOS ? ready : 0);
+  }
+
+  private void retireSpares(int staff, long now) {
+    if (staff > core && now - peakSince < SPARE_LINGER_NANOS) {
+      return;
+    }
+    int surplus = staff - Math.max(peak, core + scheduler.stalledCount());
+    for (Worker worker : workers) {
+      if (surplus > 0 && worker.idle) {
+        retire(worker);
+        surplus--;
+      }
+    }
+    peak = scheduler.runningCount();
+    peakSince = now;
+  }
+
+  /** Returns a count of the tasks submitted so far, but the caller's own, that have yet to end. */
+  synchronized LongSupplier barrier() {
     Map<TaskQueue, Long> ends = new HashMap<>();
-    for (TaskQueue queue = firstActive; queue != null; queue = queue.nextActive) {
+    for (TaskQueue queue : scheduler.waitingQueues()) {
       ends.put(queue, queue.taken() + queue.size());
     }
     for (Worker worker : workers) {
@@ -264,35 +321,56 @@ final class WorkerPool {
         ends.putIfAbsent(worker.source, worker.source.taken());
       }
     }
-    return () -> hasPassed(ends);
+    return () -> countBefore(ends);
   }
 
-  private synchronized boolean hasPassed(Map<TaskQueue, Long> ends) {
+  private synchronized long countBefore(Map<TaskQueue, Long> ends) {
+    long count = 0;
     for (Worker worker : workers) {
       if (worker.source != null
           && worker.thread != Thread.currentThread()
           && worker.position < ends.getOrDefault(worker.source, 0L)) {
-        return false;
+        count++;
       }
     }
-    return ends.entrySet().stream().allMatch(end -> end.getKey().taken() >= end.getValue());
+    for (Map.Entry<TaskQueue, Long> end : ends.entrySet()) {
+      count += Math.max(0, end.getValue() - end.getKey().taken());
+    }
+    return count;
   }
 
-  synchronized long nextTicket(TaskQueue queue) {
-    return queue.nextTicket();
+  /** Returns the waiting tasks of a type. They stay in their queues. */
+  synchronized <T extends Task> List<T> waitingTasks(Class<T> type) {
+    List<T> found = new ArrayList<>();
+    for (TaskQueue queue : scheduler.waitingQueues()) {
+      for (Task task = queue.peek(); task != null; task = task.next()) {
+        if (type.isInstance(task)) {
+          found.add(type.cast(task));
+        }
+      }
+    }
+    return found;
+  }
+
+  synchronized long nextTicket(TaskQueue queue, int limit) {
+    return queue.nextTicket(limit);
   }
 
   synchronized boolean hasServed(TaskQueue queue, long ticket) {
     return stopped || queue.taken() >= ticket;
   }
 
+  synchronized long taskNanos(TaskQueue queue) {
+    return queue.taskNanos;
+  }
+
   /** Retires each worker after its task. Waiting tasks stay in their queues. */
   synchronized void stop() {
     stopped = true;
-    while (firstActive != null) {
-      deactivateFirst();
+    scheduler.clear();
+    for (int i = 0; i < workers.size(); i++) { // an iterator would need memory
+      retire(workers.get(i));
     }
-    Worker.wake(claimIdle());
   }
 
   /**
@@ -300,13 +378,13 @@ final class WorkerPool {
    * to a caller who is already at it, which also keeps a listener that writes from recursing.
    */
   void runOnCaller(TaskQueue queue) {
-    for (long left = queue.size(); left > 0; left--) {
+    for (int left = queue.size(); left > 0; left--) {
       Task task;
       synchronized (this) {
-        task = queue.caller != null ? null : start(queue);
-        if (task == null) {
+        if (!stopped || queue.caller != null || queue.size() == 0) {
           return;
         }
+        task = take(queue);
         queue.caller = Thread.currentThread();
         queue.callersTask = task;
       }
@@ -316,7 +394,7 @@ final class WorkerPool {
         synchronized (this) {
           queue.caller = null;
           queue.callersTask = null;
-          finish(queue);
+          completed.setRelease(completed.getPlain() + 1);
         }
       }
     }
@@ -336,11 +414,6 @@ final class WorkerPool {
 
   long pendingCount() {
     return pending.get();
-  }
-
-  /** The waiting tasks and the running ones. */
-  synchronized long unfinishedCount() {
-    return pending.get() + workers.stream().filter(worker -> worker.source != null).count();
   }
 
   long completedCount() {
