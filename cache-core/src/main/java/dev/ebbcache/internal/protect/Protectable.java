@@ -1,0 +1,57 @@
+package dev.ebbcache.internal.protect;
+
+import dev.ebbcache.internal.size.Sized;
+import java.lang.ref.ReferenceQueue;
+import java.lang.ref.SoftReference;
+import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
+
+/** The part of a cache's entry that belongs to its {@link ProtectedSet}: seven bytes. */
+public abstract class Protectable<V> extends SoftReference<V> implements Sized {
+  static final int UNPROTECTED = 0;
+  static final int RETIRED = -1;
+
+  @SuppressWarnings("rawtypes") // a class literal has no type arguments
+  private static final AtomicIntegerFieldUpdater<Protectable> PLACE =
+      AtomicIntegerFieldUpdater.newUpdater(Protectable.class, "place");
+
+  /**
+   * One of the two constants, or the entry's index among the {@link Pins} plus one. It leaves
+   * UNPROTECTED only by compare-and-set, so an entry is never pinned after it was retired.
+   */
+  volatile int place;
+
+  /** See {@link Heat}. */
+  short heat;
+
+  private byte tag;
+
+  protected Protectable(V value, ReferenceQueue<Object> queue) {
+    super(value, queue);
+  }
+
+  /** The bytes that the user's weigher gave. Not called if the cache has none. */
+  public abstract int weight();
+
+  @Override
+  public final boolean isProtected() {
+    return place > 0;
+  }
+
+  public final boolean isRetired() {
+    return place == RETIRED;
+  }
+
+  @Override
+  public final byte tag() {
+    return tag;
+  }
+
+  @Override
+  public final void setTag(byte tag) {
+    this.tag = tag;
+  }
+
+  final boolean leaveUnprotectedFor(int newPlace) {
+    return PLACE.compareAndSet(this, UNPROTECTED, newPlace);
+  }
+}

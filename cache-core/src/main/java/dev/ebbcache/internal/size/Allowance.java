@@ -1,0 +1,36 @@
+package dev.ebbcache.internal.size;
+
+/**
+ * Rations background work, counted in steps. A step is about the work of following one reference.
+ *
+ * <p>The work is counted and not timed, because a collector's pause or a lost processor in the
+ * middle of it would look like work, and stop sizing for hundreds of times as long. For one thread
+ * at a time.
+ */
+public final class Allowance {
+  /** What can be saved up, and is there at first, so that a new cache is served without delay. */
+  private static final double MOST_SAVED = 200_000;
+
+  /** A few milliseconds. The housekeeper also sheds, which must not have to wait for long. */
+  private static final double MOST_AT_ONCE = 20_000;
+
+  private final double stepsPerNano;
+  private double steps = MOST_SAVED;
+  private long earnedUntil = System.nanoTime();
+
+  public Allowance(int stepsPerSecond) {
+    stepsPerNano = stepsPerSecond / 1e9;
+  }
+
+  /** The steps that may be spent now. Negative while an overdraft is being paid off. */
+  public long available() {
+    long now = System.nanoTime();
+    steps = Math.min(MOST_SAVED, steps + (now - earnedUntil) * stepsPerNano);
+    earnedUntil = now;
+    return (long) Math.min(MOST_AT_ONCE, steps);
+  }
+
+  public void spend(long spent) {
+    steps -= spent;
+  }
+}

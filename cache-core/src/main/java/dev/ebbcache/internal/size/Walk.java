@@ -1,0 +1,223 @@
+package dev.ebbcache.internal.size;
+
+import dev.ebbcache.internal.reflect.ReferenceFields;
+import java.lang.reflect.Field;
+import java.util.ArrayList;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.SplittableRandom;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One bounded walk over what an entry reaches. It runs no code of the user's and takes no lock.
+ *
+ * <p>The walk goes level by level, and gives each level a part of the steps that are left. A level
+ * that needs more is sampled: some elements of each container are followed and, if that is still
+ * too much, some of the level's objects. Each object that is followed then stands for those that
+ * were not. An object is charged as soon as it is found, so a large array is seldom missed.
+ *
+ * <p>Sampling is unbiased for a tree. A graph that does not end within the steps, such as a long
+ * chain, gives a partial footprint of only what was seen.
+ */
+final class Walk {
+  /** Sampling begins at a level that would take over a quarter of what is left of these steps. */
+  private static final int PLANNED_STEPS = 4_096;
+
+  private static final int MOST_STEPS = 2 * PLANNED_STEPS;
+  private static final int FEWEST_STEPS_OF_A_LEVEL = 64;
+  private static final int FEWEST_ELEMENTS = 4;
+  private static final int SKIPS_IN_A_STEP = 4;
+
+  private final Sharing.Visit sharing;
+  private final IdentityHashMap<Object, Node> found = new IdentityHashMap<>(8);
+
+  /** The seed is fixed so that an entry which has not changed keeps its weight. */
+  private final SplittableRandom random = new SplittableRandom(0);
+
+  private List<Node> nextLevel = new ArrayList<>();
+  private int steps;
+  private int draws;
+  private double reachedBytes;
+  private double ownBytes;
+  private long seenBytes;
+  private double seenOwnBytes;
+  private @Nullable String obstacle;
+
+  private Walk(Sharing.Visit sharing) {
+    this.sharing = sharing;
+  }
+
+  /** Weighs a key and a value, and adds the bytes that the cache spends on holding them. */
+  static Footprint of(@Nullable Object key, Object value, long overhead, Sharing.Visit sharing) {
+    Walk walk = new Walk(sharing);
+    walk.find(key, null, 1, 0);
+    walk.find(value, null, 1, 0);
+    while (!walk.nextLevel.isEmpty() && walk.steps < MOST_STEPS) {
+      walk.descend();
+    }
+    if (!walk.nextLevel.isEmpty()) {
+      String unfinished = walk.nextLevel.get(0).object.getClass().getName();
+      return new Footprint(
+          overhead + walk.seenBytes, overhead + (long) walk.seenOwnBytes, walk.steps, unfinished);
+    }
+    double heap = (double) Runtime.getRuntime().maxMemory();
+    return new Footprint(
+        overhead + Math.round(Math.min(heap, walk.reachedBytes)),
+        overhead + Math.round(Math.min(heap, walk.ownBytes)),
+        walk.steps,
+        walk.obstacle);
+  }
+
+  private void descend() {
+    List<Node> level = nextLevel;
+    nextLevel = new ArrayList<>();
+    int allowed = Math.max(FEWEST_STEPS_OF_A_LEVEL, (PLANNED_STEPS - steps) / 4);
+    int quota = allowed;
+    while (quota > FEWEST_ELEMENTS && stepsFor(level, quota) > allowed) {
+      quota = Math.max(FEWEST_ELEMENTS, quota * 2 / 3);
+    }
+    double chance = Math.min(1, (double) allowed / stepsFor(level, quota));
+    for (Node node : level) {
+      if (steps >= MOST_STEPS) {
+        nextLevel.add(node);
+      } else if (chance == 1 || node.isJunction) {
+        expand(node, node.standsFor, node.draw, quota);
+      } else if (random.nextDouble() < chance) {
+        expand(node, node.standsFor / chance, ++draws, quota);
+      }
+    }
+  }
+
+  private static long stepsFor(List<Node> level, int quota) {
+    long needed = 0;
+    for (Node node : level) {
+      needed += node.fields.length + Math.min(node.length, quota);
+    }
+    return needed;
+  }
+
+  private void expand(Node node, double standsFor, int draw, int quota) {
+    node.isExpanded = true;
+    for (Field field : node.fields) {
+      // With --add-opens the JDK's fields are readable, but its kind has accounted for them.
+      if (node.kind == Kind.FIELDS || !Shape.isJdk(field.getDeclaringClass())) {
+        find(ReferenceFields.read(field, node.object), node, standsFor, draw);
+      }
+    }
+    if (node.kind == Kind.HOLDER) {
+      expandHolder(node, standsFor, draw);
+    } else if (node.length > 0) {
+      expandContainer(node, standsFor, draw, quota);
+    }
+  }
+
+  private void expandHolder(Node node, double standsFor, int draw) {
+    List<?> contents = Kind.contentsOf(node.object);
+    if (contents == null) {
+      stumble(node.object);
+      return;
+    }
+    for (Object content : contents) {
+      find(content, node, standsFor, draw);
+    }
+  }
+
+  private void expandContainer(Node node, double standsFor, int draw, int quota) {
+    Elements elements =
+        new Elements(node.object, node.length, Math.min(node.length, quota), random);
+    steps += elements.skipped / SKIPS_IN_A_STEP;
+    int count = elements.picked.size() / elements.width;
+    if (count == 0) {
+      stumble(node.object);
+    }
+    for (int i = 0; i < count; i++) {
+      int drawOfElement = count == node.length ? draw : ++draws;
+      for (int part = 0; part < elements.width; part++) {
+        Object element = elements.picked.get(i * elements.width + part);
+        find(element, node, standsFor * node.length / count, drawOfElement);
+      }
+    }
+  }
+
+  private void find(@Nullable Object object, @Nullable Node parent, double standsFor, int draw) {
+    steps++;
+    if (object == null) {
+      return;
+    }
+    Shape shape = Shape.of(object.getClass());
+    if (shape.kind() == Kind.CONSTANT) {
+      return;
+    }
+    Node known = found.get(object);
+    if (known != null) {
+      findAgain(known, draw);
+      return;
+    }
+    double portion = sharing.portionOf(object, /* isRoot= */ parent == null);
+    if (portion == 0) {
+      return;
+    }
+    Node node = new Node(object, shape, standsFor, draw);
+    node.portion = parent == null ? portion : Math.min(portion, parent.portion);
+    found.put(object, node);
+    charge(node, standsFor);
+    seenBytes += node.bytes;
+    seenOwnBytes += node.bytes * node.portion;
+    if (shape.opaque()) {
+      stumble(object);
+    }
+    if (node.length > 0 || node.fields.length > 0) {
+      nextLevel.add(node);
+    }
+  }
+
+  /** An object that two draws lead to, like a header that all rows point to, exists only once. */
+  private void findAgain(Node node, int draw) {
+    if (draw != node.draw && !node.isExpanded) {
+      charge(node, 1 - node.standsFor);
+      node.standsFor = 1;
+      node.isJunction = true;
+    }
+  }
+
+  private void charge(Node node, double times) {
+    reachedBytes += times * node.bytes;
+    ownBytes += times * node.bytes * node.portion;
+  }
+
+  private void stumble(Object object) {
+    if (obstacle == null) {
+      obstacle = object.getClass().getName();
+    }
+  }
+
+  private static final class Node {
+    final Object object;
+    final Kind kind;
+    final Field[] fields;
+    final int length;
+    final long bytes;
+
+    /** The number of the last random choice on the way here. */
+    final int draw;
+
+    /** How many objects like this one the entry is taken to hold. */
+    double standsFor;
+
+    /** The part of it that is this entry's, and not other entries'. */
+    double portion;
+
+    boolean isExpanded;
+    boolean isJunction;
+
+    Node(Object object, Shape shape, double standsFor, int draw) {
+      this.object = object;
+      this.kind = shape.kind();
+      this.fields = ReferenceFields.of(object.getClass());
+      this.length = Math.max(0, kind.lengthOf(object));
+      this.bytes = shape.bytes() + kind.storageOf(object, length);
+      this.standsFor = standsFor;
+      this.draw = draw;
+    }
+  }
+}
