@@ -29,6 +29,11 @@ final class Directory {
     return hash >>> (Integer.SIZE - SEGMENT_BITS);
   }
 
+  /** Scales the bits that did not choose the segment to an index below {@code length}. */
+  static int indexOf(int hash, int length) {
+    return (int) ((Integer.toUnsignedLong(hash << SEGMENT_BITS) * length) >>> Integer.SIZE);
+  }
+
   /** Pairs with {@link #set}: whoever sees a resized array also sees all that was copied to it. */
   static @Nullable Slot[] get(@Nullable Slot[][] directory, int segment) {
     return (Slot[]) ELEMENT.getAcquire(directory, segment);

@@ -17,6 +17,14 @@ import org.jspecify.annotations.Nullable;
 final class Segment {
   private static final int MINIMUM_CAPACITY = 8;
 
+  /**
+   * Large arrays are this many slots short of a power of two, to leave room for their header. G1
+   * gives a large array whole regions, so a few bytes over a power of two can double its cost.
+   */
+  private static final int HEADER_SLOTS = 8;
+
+  private static final int LARGE_CAPACITY = 1024;
+
   private final @Nullable Slot[][] directory;
   private final int index;
 
@@ -201,13 +209,14 @@ final class Segment {
     }
   }
 
-  /** Moves to an array that is at most half full. The old one is never written again. */
+  /** Moves to an array that is about half full at most. The old one is never written again. */
   private @Nullable Slot[] resize(@Nullable Slot[] slots, int occupants) {
     int capacity = MINIMUM_CAPACITY;
     while (capacity / 2 < occupants) {
       capacity *= 2;
     }
-    @Nullable Slot[] resized = Slots.rehash(slots, capacity);
+    @Nullable Slot[] resized =
+        Slots.rehash(slots, capacity < LARGE_CAPACITY ? capacity : capacity - HEADER_SLOTS);
     Directory.set(directory, index, resized);
     tombstones = 0;
     shrinkBelow = capacity / 16;

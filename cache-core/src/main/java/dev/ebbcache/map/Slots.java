@@ -5,7 +5,7 @@ import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Linear probing over one segment's array, whose length is a power of two.
+ * Linear probing over one segment's array.
  *
  * <p>Readers rely on one invariant, which holds between any two writes: no null lies between an
  * occupant and the index where its probe starts. An occupant never moves within an array.
@@ -30,11 +30,23 @@ final class Slots {
     ELEMENT.setRelease(slots, index, slot);
   }
 
+  /** Returns where the probe for a hash starts. */
+  static int start(@Nullable Slot[] slots, int hash) {
+    return Directory.indexOf(hash, slots.length);
+  }
+
+  private static int next(@Nullable Slot[] slots, int index) {
+    return index + 1 < slots.length ? index + 1 : 0;
+  }
+
+  private static int previous(@Nullable Slot[] slots, int index) {
+    return (index > 0 ? index : slots.length) - 1;
+  }
+
   /** Returns the occupant with this hash, or null. Needs no lock. */
   static @Nullable Slot find(@Nullable Slot[] slots, int hash) {
-    int mask = slots.length - 1;
-    for (int i = hash; ; i++) {
-      Slot slot = get(slots, i & mask);
+    for (int i = start(slots, hash); ; i = next(slots, i)) {
+      Slot slot = get(slots, i);
       if (slot == null || (slot.hash == hash && slot != TOMBSTONE)) {
         return slot;
       }
@@ -43,9 +55,8 @@ final class Slots {
 
   /** Returns the occupant that refers to this very object, or null. Needs no lock. */
   static @Nullable Slot findReferent(@Nullable Slot[] slots, int hash, Object referent) {
-    int mask = slots.length - 1;
-    for (int i = hash; ; i++) {
-      Slot slot = get(slots, i & mask);
+    for (int i = start(slots, hash); ; i = next(slots, i)) {
+      Slot slot = get(slots, i);
       if (slot == null || slot.refersTo(referent)) {
         return slot;
       }
@@ -54,11 +65,10 @@ final class Slots {
 
   /** Returns where this very occupant is, or -1. Touches no other occupant. */
   static int indexOf(@Nullable Slot[] slots, Slot occupant) {
-    int mask = slots.length - 1;
-    for (int i = occupant.hash; ; i++) {
-      Slot slot = slots[i & mask];
+    for (int i = start(slots, occupant.hash); ; i = next(slots, i)) {
+      Slot slot = slots[i];
       if (slot == occupant) {
-        return i & mask;
+        return i;
       }
       if (slot == null) {
         return -1;
@@ -68,26 +78,25 @@ final class Slots {
 
   /** Returns the first null or tombstone on the probe path of a hash. */
   static int vacancy(@Nullable Slot[] slots, int hash) {
-    int mask = slots.length - 1;
-    for (int i = hash; ; i++) {
-      Slot slot = slots[i & mask];
+    for (int i = start(slots, hash); ; i = next(slots, i)) {
+      Slot slot = slots[i];
       if (slot == null || slot == TOMBSTONE) {
-        return i & mask;
+        return i;
       }
     }
   }
 
   /** Empties a slot, and returns by how much the number of tombstones changed. */
   static int vacate(@Nullable Slot[] slots, int index) {
-    int mask = slots.length - 1;
-    if (slots[(index + 1) & mask] != null) {
+    if (slots[next(slots, index)] != null) {
       set(slots, index, TOMBSTONE);
       return 1;
     }
+    int i = previous(slots, index);
     // No probe needs to pass the end of a run, so the run can be cut back to its last occupant.
     set(slots, index, null);
     int change = 0;
-    for (int i = (index - 1) & mask; slots[i] == TOMBSTONE; i = (i - 1) & mask) {
+    for (; slots[i] == TOMBSTONE; i = previous(slots, i)) {
       set(slots, i, null);
       change--;
     }

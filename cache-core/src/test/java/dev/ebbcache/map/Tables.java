@@ -43,7 +43,7 @@ final class Tables {
     for (Slot[] slots : table.directory) {
       for (int i = 0; i < slots.length; i++) {
         if (slots[i] != null && slots[i] != Slots.TOMBSTONE) {
-          probes += 1 + ((i - slots[i].hash) & (slots.length - 1));
+          probes += 1 + Math.floorMod(i - Slots.start(slots, slots[i].hash), slots.length);
         }
       }
     }

@@ -14,8 +14,10 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.LongAccumulator;
+import org.junit.jupiter.api.Tag;
 
 /** Runs for as many seconds as the system property {@code ebb.churn.seconds} says, or three. */
+@Tag("slow")
 class MapChurnTest {
   @OnEveryJvm
   void fourThreadsInsertingDyingKeysDoNotExhaustASmallHeap(Jvm jvm) {

@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** What a map costs, and that it comes back while nobody touches the map, even for its size. */
@@ -36,6 +37,36 @@ class MapMemoryTest {
         .heap("256m")
         .flags("-XX:MarkSweepAlwaysCompactCount=1", "-XX:-UseTLAB")
         .run();
+  }
+
+  @Test
+  @Tag("slow")
+  void anEntryCostsAtMost50BytesWhereLargeArraysTakeWholeRegions() {
+    System.out.print(
+        Jvm.current()
+            .with(Collector.G1)
+            .scenario(Regions.class)
+            .heap("1g")
+            .flags("-XX:MarkSweepDeadRatio=0")
+            .run());
+  }
+
+  static final class Regions {
+    public static void main(String[] args) {
+      // Each segment's array is about half a region at the first size, and a whole one at the next.
+      for (int entries : new int[] {1_000_000, 2_000_000}) {
+        Map<Object, String> map = WeakKeyMap.identityKeys().build();
+        List<Object> keys = newKeys(entries);
+        long empty = Heap.liveBytes();
+        keys.forEach(key -> map.put(key, "value"));
+        double bytes = (double) (Heap.liveBytes() - empty) / entries;
+
+        System.out.printf("%.1f bytes an entry, of %,d%n", bytes, entries);
+        assertThat(bytes).isBetween(40.0, 50.0);
+        assertThat(map).hasSameSizeAs(keys);
+        map.clear();
+      }
+    }
   }
 
   static final class Footprint {
