@@ -3,6 +3,7 @@ package dev.ebbcache.map;
 import static java.util.Objects.requireNonNull;
 
 import dev.ebbcache.Component;
+import dev.ebbcache.RemovalCause;
 import java.lang.ref.Reference;
 import java.util.Collection;
 import java.util.Map;
@@ -143,26 +144,49 @@ abstract class AbstractWeakMap<K, V> extends Lookup implements ConcurrentMap<K, 
   }
 
   @Override
-  public boolean remove(Object key, Object value) {
-    return delete(key, requireNonNull(value, "value")) != null;
+  public boolean remove(Object key, @Nullable Object value) {
+    requireNonNull(key, "key");
+    return value != null && delete(key, value) != null;
   }
 
+  /**
+   * Removes every entry, without waiting for the removal listener to hear of them.
+   *
+   * <p>A function that is computing a value for an absent key is not waited for. Its caller gets
+   * the value, but the map does not keep it, and the listener hears of it as removed. A function
+   * that is computing from a present value is waited for, once all other entries are gone, and then
+   * its result is removed.
+   */
   @Override
   public void clear() {
-    // Keys that are being computed go last, so that waiting for one keeps no other in the map.
     NodeCursor nodes = table.cursor();
     for (Node node = nodes.next(); node != null; node = nodes.next()) {
+      forgetAtOnce(node);
+    }
+    // Keys that are being written go last, so that waiting for one keeps no other in the map.
+    nodes = table.cursor();
+    for (Node node = nodes.next(); node != null; node = nodes.next()) {
       Object key = node.key();
-      Object state = node.state();
-      if (key == null || state == null) {
-        table.collect(node);
-      } else if (state instanceof Reservation reservation) {
-        reservation.releaseIfEnded(node);
-      } else {
-        removeSeen(node, key, state);
+      if (!forgetAtOnce(node) && key != null) {
+        takeOut(key, null);
       }
     }
-    keySet().removeIf(key -> true);
+    table.lane().afterWrite();
+  }
+
+  /** Returns false if a writer is in the way. */
+  private boolean forgetAtOnce(Node node) {
+    Object key = node.key();
+    Object state = node.state();
+    if (key == null || state == null) {
+      table.collect(node);
+      return true;
+    }
+    if (state instanceof Reservation reservation) {
+      reservation.releaseIfEnded(node);
+      return reservation.discardResult();
+    }
+    return table.remove(node, state, key, state);
   }
 
   @Override
@@ -290,6 +314,15 @@ abstract class AbstractWeakMap<K, V> extends Lookup implements ConcurrentMap<K, 
   }
 
   private @Nullable V delete(Object key, @Nullable Object expected) {
+    V old = takeOut(key, expected);
+    if (old != null) {
+      table.lane().afterWrite();
+    }
+    return old;
+  }
+
+  /** Removes the key's entry, and leaves it to the caller to be paced by the listener. */
+  private @Nullable V takeOut(Object key, @Nullable Object expected) {
     int hash = hash(key);
     for (Node node = find(key, hash); node != null; node = find(key, hash)) {
       V old = settledValue(node);
@@ -297,7 +330,7 @@ abstract class AbstractWeakMap<K, V> extends Lookup implements ConcurrentMap<K, 
         if (expected != null && !same(expected, old)) {
           return null;
         }
-        if (removeSeen(node, key, old)) {
+        if (table.remove(node, old, key, old)) {
           return old;
         }
       }
@@ -353,14 +386,16 @@ abstract class AbstractWeakMap<K, V> extends Lookup implements ConcurrentMap<K, 
     Node successor = reserved;
     V value;
     boolean committed = false;
+    boolean discarded = false;
     try {
       value = function.apply(key, old);
       if (value != null) {
         successor = reserved.successor(value);
         if (old == null) {
           table.countAdded(reserved, reservation);
+          discarded = !reservation.keepResult();
         }
-        committed = reserved.swap(reservation, successor, value);
+        committed = !discarded && reserved.swap(reservation, successor, value);
       } else if (old != null) {
         committed = table.remove(reserved, reservation, key, old);
       }
@@ -374,7 +409,10 @@ abstract class AbstractWeakMap<K, V> extends Lookup implements ConcurrentMap<K, 
       // The reservation is what keeps the stored key alive until the entry has its value.
       Reference.reachabilityFence(reservation);
     }
-    if (value != null) {
+    if (value != null && discarded) {
+      table.report(reserved, key, value, RemovalCause.EXPLICIT);
+      table.lane().afterWrite();
+    } else if (value != null) {
       stored(successor, key, value, old);
     } else if (old != null) {
       table.lane().afterWrite();

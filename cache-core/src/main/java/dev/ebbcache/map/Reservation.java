@@ -23,6 +23,10 @@ final class Reservation extends Flight {
   /** Whether the entry was counted as added. Others read it only after {@link #ended}. */
   boolean counted;
 
+  // For an absent key, the owner and a clear race to set one of these, under this object's monitor.
+  private boolean kept;
+  private boolean discarded;
+
   /** Reserves an absent key. */
   Reservation(AbstractWeakMap<?, ?> map, Object key) {
     this(map, key, null, null);
@@ -42,6 +46,18 @@ final class Reservation extends Flight {
   /** Returns the value that a reader sees in a node's state. */
   static @Nullable Object visible(@Nullable Object state) {
     return state instanceof Reservation reservation ? reservation.previous : state;
+  }
+
+  /** Lets the owner store its result for an absent key, unless a clear came first. */
+  synchronized boolean keepResult() {
+    kept = !discarded;
+    return kept;
+  }
+
+  /** Keeps the owner from storing its result, if the key was absent and it is not too late. */
+  synchronized boolean discardResult() {
+    discarded = previous == null && !kept;
+    return discarded;
   }
 
   /** Returns once {@code node} has left this state. */

@@ -26,8 +26,9 @@ import org.jspecify.annotations.Nullable;
  * Builder#detectSelfReferences()}.
  *
  * <p>Keys are compared as chosen by {@link #identityKeys()} or {@link #equalKeys()}, values always
- * with {@code equals}. Null keys and values are refused with {@link NullPointerException}, also in
- * queries.
+ * with {@code equals}. Nulls are treated as in {@link java.util.concurrent.ConcurrentHashMap}: a
+ * null key or value is refused with {@link NullPointerException}, also by {@code get} and {@code
+ * containsValue}, but {@code remove(key, null)} and a view's {@code containsAll} return false.
  *
  * <p>Any thread may call any method. Reads take no lock and allocate nothing; {@code
  * computeIfAbsent} and {@code putIfAbsent} on a present key are reads. Storing a value

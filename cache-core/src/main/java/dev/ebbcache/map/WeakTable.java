@@ -197,7 +197,7 @@ final class WeakTable extends Lookup implements Node.Home, Census {
   }
 
   /** Reports the stored key, or the caller's equal one if that has died since it was matched. */
-  private void report(Node node, Object key, Object value, RemovalCause cause) {
+  void report(Node node, Object key, Object value, RemovalCause cause) {
     if (notifier != null) {
       Object stored = node.key();
       notifier.report(stored != null ? stored : key, value, cause);

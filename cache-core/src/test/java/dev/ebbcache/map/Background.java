@@ -1,6 +1,7 @@
 package dev.ebbcache.map;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.testing.Waiting;
 import java.util.concurrent.Callable;
@@ -17,11 +18,17 @@ record Background<T>(Thread thread, FutureTask<T> task) {
     return new Background<>(thread, task);
   }
 
-  /** Starts a call, and returns once it is parked. */
+  /** Starts a call, and returns once it waits for another thread's function. */
   static <T> Background<T> startAndPark(Callable<T> call) {
     Background<T> background = start(call);
-    Waiting.until(() -> LockSupport.getBlocker(background.thread) != null);
+    background.awaitParked();
     return background;
+  }
+
+  /** Any other park, such as for a lock or for the drainer, does not count. */
+  void awaitParked() {
+    Waiting.until(() -> task.isDone() || LockSupport.getBlocker(thread) instanceof Reservation);
+    assertThat(task).as("a call that must wait").isNotDone();
   }
 
   T result() throws Exception {

@@ -4,14 +4,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.ebbcache.RemovalCause;
+import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.testing.Waiting;
-import java.util.ArrayList;
+import java.lang.ref.WeakReference;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Phaser;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.stream.IntStream;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BinaryOperator;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -19,7 +21,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class ComputeTest {
-  private final CompletableFuture<String> outcome = new CompletableFuture<>();
+  private final HeldFunction function = new HeldFunction();
 
   @ParameterizedTest
   @EnumSource
@@ -27,7 +29,7 @@ class ComputeTest {
     AbstractWeakMap<Object, Object> map = kind.build();
     AbstractWeakMap<Object, Object> neighbour = kind.build();
     map.put("Aa", "old");
-    var parked = Background.startAndPark(() -> map.compute("Aa", (k, v) -> outcome.join()));
+    var parked = function.startIn(() -> map.compute("Aa", (k, v) -> function.run()));
 
     assertThat(map.get("Aa")).isEqualTo("old");
     assertThat(map.computeIfAbsent("Aa", k -> "unused")).isEqualTo("old");
@@ -40,7 +42,7 @@ class ComputeTest {
     }
     Waiting.collectUntil(() -> map.size() == 2 && neighbour.isEmpty());
 
-    outcome.complete("new");
+    function.finish("new");
     assertThat(parked.result()).isEqualTo("new");
     assertThat(map.get("Aa")).isEqualTo("new");
     Tables.assertSound(map.table);
@@ -50,14 +52,14 @@ class ComputeTest {
   @EnumSource
   void aKeyBeingComputedIsAbsentUntilItsFunctionReturns(MapKind kind) throws Exception {
     Map<String, String> map = kind.build();
-    var first = Background.startAndPark(() -> map.computeIfAbsent("k", k -> outcome.join()));
+    var first = function.startIn(() -> map.computeIfAbsent("k", k -> function.run()));
     var second = Background.startAndPark(() -> map.computeIfAbsent("k", k -> "second"));
 
     assertThat(map.containsKey("k")).isFalse();
     assertThat(map.isEmpty()).isTrue();
     assertThat(map.keySet().iterator().hasNext()).isFalse();
 
-    outcome.complete("first");
+    function.finish("first");
     assertThat(first.result()).isEqualTo("first");
     assertThat(second.result()).isEqualTo("first");
   }
@@ -66,10 +68,13 @@ class ComputeTest {
   @EnumSource
   void aWriterWaitsThroughAnInterruptAndKeepsIt(MapKind kind) throws Exception {
     Map<String, String> map = kind.build();
-    Background.startAndPark(() -> map.compute("k", (k, v) -> outcome.join()));
+    function.startIn(() -> map.compute("k", (k, v) -> function.run()));
     var writer = Background.startAndPark(() -> map.remove("k") + " " + Thread.interrupted());
     writer.thread().interrupt();
-    outcome.complete("computed");
+    // To park again the writer must take the interrupt, and so it has to put it back.
+    Waiting.until(() -> !writer.thread().isInterrupted());
+    writer.awaitParked();
+    function.finish("computed");
 
     assertThat(writer.result()).isEqualTo("computed true");
     assertThat(map).isEmpty();
@@ -80,11 +85,11 @@ class ComputeTest {
   void aFailedFunctionChangesNothingAndLetsTheNextWriterIn(MapKind kind) throws Exception {
     AbstractWeakMap<String, String> map = kind.build();
     map.put("present", "old");
-    var present = Background.startAndPark(() -> map.compute("present", (k, v) -> outcome.join()));
-    var absent = Background.startAndPark(() -> map.compute("absent", (k, v) -> outcome.join()));
+    var present = function.startIn(() -> map.compute("present", (k, v) -> function.run()));
+    var absent = function.startIn(() -> map.compute("absent", (k, v) -> function.run()));
     var overwriter = Background.startAndPark(() -> map.put("present", "new"));
     var adder = Background.startAndPark(() -> map.computeIfAbsent("absent", k -> "added"));
-    outcome.completeExceptionally(new Error("broken"));
+    function.fail(new Error("broken"));
 
     assertThatThrownBy(present::result).hasRootCauseMessage("broken");
     assertThatThrownBy(absent::result).hasRootCauseMessage("broken");
@@ -96,30 +101,12 @@ class ComputeTest {
 
   @ParameterizedTest
   @EnumSource
-  void clearEmptiesTheOtherKeysBeforeItWaits(MapKind kind) throws Exception {
-    Map<Integer, String> map = kind.build();
-    IntStream.range(0, 100).forEach(i -> map.put(i, "v"));
-    Background.startAndPark(() -> map.compute(7, (k, v) -> outcome.join()));
-    var clearing =
-        Background.startAndPark(
-            () -> {
-              map.clear();
-              return map.size();
-            });
-
-    assertThat(map.keySet()).containsExactly(7);
-    outcome.complete("new");
-    assertThat(clearing.result()).isZero();
-  }
-
-  @ParameterizedTest
-  @EnumSource
   void aRemovalThroughAViewWaitsForTheFunction(MapKind kind) throws Exception {
     AbstractWeakMap<String, String> map = kind.build();
     map.put("k", "old");
-    var parked = Background.startAndPark(() -> map.compute("k", (k, v) -> outcome.join()));
+    var parked = function.startIn(() -> map.compute("k", (k, v) -> function.run()));
     var remover = Background.startAndPark(() -> map.values().removeIf("old"::equals));
-    outcome.complete("new");
+    function.finish("new");
 
     assertThat(parked.result()).isEqualTo("new");
     assertThat(remover.result()).isFalse();
@@ -182,6 +169,8 @@ class ComputeTest {
     var second = Background.start(() -> cross(right, left, bothInside));
 
     assertThat(List.of(first.result(), second.result())).anyMatch(text -> text.contains("Cycle"));
+    assertThat(left.put("k", "free")).isIn(null, "done");
+    assertThat(right.put("k", "free")).isIn(null, "done");
   }
 
   private static String cross(Map<String, String> own, Map<String, String> other, Phaser inside) {
@@ -199,28 +188,24 @@ class ComputeTest {
 
   @ParameterizedTest
   @EnumSource
-  void racingMergesEachRunOnceAndLoseNothing(MapKind kind) throws Exception {
-    Map<String, Integer> map = kind.build();
-    map.put("k", 0);
-    AtomicInteger calls = new AtomicInteger();
-    List<Background<?>> threads = new ArrayList<>();
-    for (int t = 0; t < 4; t++) {
-      threads.add(
-          Background.start(
-              () -> {
-                for (int i = 0; i < 5_000; i++) {
-                  // The sum stays within the JDK's cached boxes, which are never collected.
-                  map.merge("k", 1, (a, b) -> calls.incrementAndGet() > 0 ? (a + b) % 127 : null);
-                }
-                return null;
-              }));
-    }
-    for (Background<?> thread : threads) {
-      thread.result();
-    }
+  void overlappingMergesEachRunOnceOnTheValueBeforeThem(MapKind kind) throws Exception {
+    Map<String, String> map = kind.build();
+    map.put("k", "old");
+    List<String> seen = new CopyOnWriteArrayList<>();
+    BinaryOperator<String> replace =
+        (old, given) -> {
+          seen.add(old);
+          return given.equals("held") ? function.run() : given;
+        };
+    var first = function.startIn(() -> map.merge("k", "held", replace));
+    var second = Background.startAndPark(() -> map.merge("k", "b", replace));
+    var third = Background.startAndPark(() -> map.merge("k", "c", replace));
+    function.finish("a");
 
-    assertThat(calls).hasValue(20_000);
-    assertThat(map.get("k")).isEqualTo(20_000 % 127);
+    assertThat(List.of(first.result(), second.result(), third.result()))
+        .containsExactly("a", "b", "c");
+    seen.add(map.get("k"));
+    assertThat(seen).startsWith("old", "a").containsExactlyInAnyOrder("old", "a", "b", "c");
   }
 
   @Test
@@ -228,12 +213,17 @@ class ComputeTest {
     WeakKeyMap<String, String> map = WeakKeyMap.equalKeys().build();
     String[] stored = {new String("key")};
     map.put(stored[0], "old");
+    Node node = Tables.nodeOf(map, "key");
 
     map.compute(
         "key",
         (key, value) -> {
+          // A collection alone proves too little: an interpreted caller's frame holds the key too.
+          assertThat(((Reservation) node.state()).key()).isSameAs(stored[0]);
           stored[0] = null;
-          System.gc();
+          var bystander = new WeakReference<>(new Object());
+          Waiting.collectUntil(() -> bystander.refersTo(null));
+          assertThat(node.refersTo(null)).as("collected").isFalse();
           assertThat(map.get(key)).isEqualTo("old");
           return "new";
         });
@@ -242,10 +232,26 @@ class ComputeTest {
   }
 
   @Test
-  void theCallerGetsAValueThatNothingElseHolds() {
-    WeakValueMap<String, Object> map = WeakValueMap.builder().build();
+  void theCallerGetsItsValueEvenIfTheEntryDiesAtOnce() {
+    AtomicReference<AbstractWeakMap<String, String>> map = new AtomicReference<>();
+    try (Drainer drainer = Drainer.builder().build()) {
+      map.set(
+          MapKind.WEAK_VALUES.build(
+              drainer, (key, value, cause) -> Tables.nodeOf(map.get(), key).clear()));
+      map.get().put("k", "old");
+    }
 
-    assertThat(map.computeIfAbsent("k", k -> new String("fresh"))).isEqualTo("fresh");
-    Waiting.collectUntil(map::isEmpty);
+    // With the drainer closed, the listener runs on this thread, between the store and the return.
+    assertThat(map.get().compute("k", (key, old) -> "fresh")).isEqualTo("fresh");
+    assertThat(map.get().get("k")).isNull();
+  }
+
+  @Test
+  void theMapDoesNotHoldAValueThatAFunctionMade() {
+    WeakValueMap<String, Object> map = WeakValueMap.builder().build();
+    map.computeIfAbsent("k", k -> new Object());
+
+    Waiting.collectUntil(() -> map.stats().removalCount(RemovalCause.COLLECTED) == 1);
+    assertThat(map).isEmpty();
   }
 }

@@ -48,8 +48,21 @@ abstract class MapView<K, V, E> extends AbstractCollection<E> {
 
   @Override
   public final Spliterator<E> spliterator() {
-    return Spliterators.spliteratorUnknownSize(
-        iterator(), Spliterator.CONCURRENT | Spliterator.NONNULL);
+    // CONCURRENT makes the size an estimate, which only guides splitting.
+    int distinct = this instanceof Set ? Spliterator.DISTINCT : 0;
+    return Spliterators.spliterator(this, Spliterator.CONCURRENT | Spliterator.NONNULL | distinct);
+  }
+
+  @Override
+  public final boolean containsAll(Collection<?> elements) {
+    if (elements != this) {
+      for (Object element : elements) {
+        if (element == null || !contains(element)) {
+          return false;
+        }
+      }
+    }
+    return true;
   }
 
   @Override
