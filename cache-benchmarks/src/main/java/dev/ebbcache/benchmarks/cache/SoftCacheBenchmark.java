@@ -1,14 +1,16 @@
 package dev.ebbcache.benchmarks.cache;
 
-import com.github.benmanes.caffeine.cache.Caffeine;
-import com.google.common.cache.CacheBuilder;
-import com.google.common.cache.CacheLoader;
-import dev.ebbcache.cache.SoftCache;
+import static com.google.common.base.Preconditions.checkArgument;
+
+import dev.ebbcache.benchmarks.Keys;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Fork;
 import org.openjdk.jmh.annotations.Measurement;
@@ -22,78 +24,75 @@ import org.openjdk.jmh.annotations.Warmup;
 import org.openjdk.jmh.infra.ThreadParams;
 
 /**
- * Skewed requests to loading caches with soft values, a maximum size and statistics. The loader
- * costs nothing, so a miss shows the cache's own work.
+ * Skewed requests to a full cache, of which a set share ask for a key that was never seen. The
+ * loader only allocates, so a miss shows the cache's own work: a load, an insert and an eviction.
  */
 @State(Scope.Benchmark)
 @Threads(2)
 @Fork(
     value = 1,
-    jvmArgsAppend = {"-Xms1g", "-Xmx1g"})
-@Warmup(iterations = 6, time = 1)
-@Measurement(iterations = 3, time = 1)
+    // Threads that wait for the compiler leave it a core, which shortens the warm-up.
+    jvmArgsAppend = {"-Xms1g", "-Xmx1g", "-XX:+AlwaysPreTouch", "-Xbatch"})
+@Warmup(iterations = 4, time = 500, timeUnit = TimeUnit.MILLISECONDS)
+@Measurement(iterations = 2, time = 500, timeUnit = TimeUnit.MILLISECONDS)
 @OutputTimeUnit(TimeUnit.MICROSECONDS)
 public class SoftCacheBenchmark {
   private static final int KEYS = 1 << 16;
+  private static final int MAXIMUM_SIZE = KEYS + KEYS / 2;
   private static final int REQUESTS = 1 << 18;
 
-  @Param({"ebb", "caffeine", "guava"})
-  String impl;
+  @Param Contender impl;
 
-  /** The maximum size as a percentage of the keys. At 100, every request is a hit. */
-  @Param({"100", "25"})
-  int fits;
+  /** The percentage of the requests that ask for a new key. */
+  @Param({"0", "1", "5", "25"})
+  int misses;
 
-  private Function<Long, Long> cache;
-  private final Long[] requests = new Long[REQUESTS];
+  private BiFunction<Long, Function<Long, Object>, Object> cache;
 
-  /** A thread's place in the requests. */
+  /** Null stands for a new key. */
+  private final @Nullable Long[] requests = new Long[REQUESTS];
+
+  /** A thread's place in the requests, and its supply of new keys. */
   @State(Scope.Thread)
   public static class Cursor {
     int index;
+    long newKey;
+    int threads;
 
     @Setup
     public void spread(ThreadParams thread) {
-      index = thread.getThreadIndex() * (REQUESTS / thread.getThreadCount());
+      threads = thread.getThreadCount();
+      index = thread.getThreadIndex() * (REQUESTS / threads);
+      newKey = (long) MAXIMUM_SIZE + thread.getThreadIndex();
     }
   }
 
   @Setup
   public void fill() {
-    cache = build((long) KEYS * fits / 100);
+    checkArgument(misses >= 0 && misses <= 100, "misses must be from 0 to 100, not %s", misses);
+    cache = impl.build(MAXIMUM_SIZE).get();
+    Long[] keys = LongStream.range(0, MAXIMUM_SIZE).map(Keys::scatter).boxed().toArray(Long[]::new);
+    Arrays.stream(keys)
+        .forEach(key -> Objects.requireNonNull(cache.apply(key, SoftCacheBenchmark::load)));
     SplittableRandom random = new SplittableRandom(1);
-    Long[] keys = random.longs(KEYS).boxed().toArray(Long[]::new);
-    // Ranks spread evenly over their logarithm follow Zipf's law with an exponent of one.
-    Arrays.setAll(requests, i -> keys[(int) Math.pow(KEYS + 1, random.nextDouble()) - 1]);
-    Arrays.stream(keys).forEach(key -> Objects.requireNonNull(cache.apply(key)));
+    for (int i = 0; i < REQUESTS; i++) {
+      // Ranks spread evenly over their logarithm follow Zipf's law with an exponent of one.
+      int rank = (int) Math.pow(KEYS + 1, random.nextDouble()) - 1;
+      requests[i] = random.nextInt(100) < misses ? null : keys[rank];
+    }
   }
 
-  private Function<Long, Long> build(long size) {
-    return switch (impl) {
-      case "ebb" -> SoftCache.builder().maximumSize(size).build((Long key) -> key)::get;
-      case "caffeine" ->
-          Caffeine.newBuilder()
-                  .softValues()
-                  .maximumSize(size)
-                  .recordStats()
-                  .build((Long key) -> key)
-              ::get;
-      case "guava" ->
-          // Guava divides its maximum among segments, so it needs slack to hold every key.
-          CacheBuilder.newBuilder()
-                  .softValues()
-                  .maximumSize(size + size / 16)
-                  .recordStats()
-                  .build(CacheLoader.from((Long key) -> key))
-              ::getUnchecked;
-      default ->
-          throw new IllegalArgumentException(
-              "impl must be ebb, caffeine or guava, but was " + impl);
-    };
+  private static Object load(Long key) {
+    return new long[] {key, key, key, key};
   }
 
   @Benchmark
-  public Long get(Cursor cursor) {
-    return cache.apply(requests[cursor.index++ & (REQUESTS - 1)]);
+  public Object get(Cursor cursor) {
+    Long key = requests[cursor.index++ & (REQUESTS - 1)];
+    if (key == null) {
+      key = Keys.scatter(cursor.newKey);
+      cursor.newKey += cursor.threads;
+    }
+    return cache.apply(key, SoftCacheBenchmark::load);
   }
 }

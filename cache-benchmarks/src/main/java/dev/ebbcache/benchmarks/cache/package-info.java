@@ -1,4 +1,4 @@
-/** The soft cache's speed, beside Caffeine's and Guava's. */
+/** The soft cache's own speed, bytes, start and hit rates, beside Caffeine's. */
 @NullMarked
 package dev.ebbcache.benchmarks.cache;
 

@@ -1,5 +1,6 @@
 package dev.ebbcache.benchmarks.service;
 
+import dev.ebbcache.benchmarks.Keys;
 import dev.ebbcache.benchmarks.service.Sample.CacheState;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
@@ -184,7 +185,7 @@ final class Service {
     /** Returns whether the request hit. */
     boolean request() {
       missed = false;
-      Long key = keys.getAsLong() + traffic.keyOffset();
+      Long key = Keys.scatter(keys.getAsLong() + traffic.keyOffset());
       Subject cache = station.cache();
       if (!workload.readThenPut) {
         sink.lazySet(cache.get().apply(key, this));

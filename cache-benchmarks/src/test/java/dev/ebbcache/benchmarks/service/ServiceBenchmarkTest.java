@@ -10,6 +10,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import javax.xml.parsers.DocumentBuilderFactory;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -21,6 +22,7 @@ class ServiceBenchmarkTest {
   @TempDir Path out;
 
   @Test
+  @Tag("slow")
   void reportsSurvivorsAndDeathsAndDrawsTheSpikes() throws Exception {
     int status =
         run("spike --heap=64m --warm-up=0 --spikes=2 --contenders=caffeine-10,informed-90");
@@ -38,6 +40,7 @@ class ServiceBenchmarkTest {
   }
 
   @Test
+  @Tag("slow")
   void replaysATraceAndComparesEbbWithItsPeer() throws Exception {
     Path trace = Files.writeString(out.resolve("keys.txt"), "a\nb\na\na\n");
 
