@@ -74,6 +74,7 @@ tests:
           - exp_labels: {severity: warning, instance: a, kind: drainer, component: shared}
             exp_annotations:
               summary: Drainer "shared" on a is 30s behind
+              description: No named component keeps the workers busy. See the log of that JVM.
 
   - name: drainer behind, in milliseconds
     interval: 1m
@@ -89,6 +90,28 @@ tests:
           - exp_labels: {severity: warning, instance: a, kind: drainer, component: shared}
             exp_annotations:
               summary: Drainer "shared" on a is 30s behind
+              description: No named component keeps the workers busy. See the log of that JVM.
+
+  - name: drainer behind, with a component at fault
+    interval: 1m
+    input_series:
+      - series: ebb_drainer_lag_seconds{job="shop", instance="a", kind="drainer", component="shared"}
+        values: 30x10
+      - series: ebb_task_time_seconds_total{job="shop", instance="a", kind="cache", component="slow"}
+        values: 0+50x10
+      - series: ebb_task_time_seconds_total{job="shop", instance="a", kind="cleaner", component="busy"}
+        values: 9000+20x10
+      # Busier still, in another JVM.
+      - series: ebb_task_time_seconds_total{job="shop", instance="b", kind="map", component="other"}
+        values: 0+120x10
+    alert_rule_test:
+      - alertname: EbbDrainerBehind
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: shop, instance: a, kind: drainer, component: shared}
+            exp_annotations:
+              summary: Drainer "shared" on a is 30s behind
+              description: The tasks of cache "slow" take most of the workers' time in that JVM.
 
   - name: stuck task
     interval: 1m

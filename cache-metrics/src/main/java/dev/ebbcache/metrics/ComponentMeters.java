@@ -9,6 +9,7 @@ import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.DoubleSupplier;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -21,37 +22,25 @@ import org.slf4j.LoggerFactory;
 /**
  * The meters of one component for one registry, and their weak link to it. No function given to
  * this class may capture the component.
- *
- * @param <S> the component's statistics
  */
-final class ComponentMeters<S> {
+final class ComponentMeters<C extends Component> {
   private static final Logger log = LoggerFactory.getLogger(EbbMetrics.class);
 
   private final Kind kind;
   private final String name;
-  private final WeakReference<? extends Component> component;
-  private final Supplier<S> snapshots;
-  private final List<Series> series = new ArrayList<>();
+  private final WeakReference<C> component;
   private final ReportedCounts reported;
+  private final List<Series> series = new ArrayList<>();
   private @Nullable OwnedMeters registered;
-
-  /** Answers in the moment between the component's collection and the removal of its meters. */
-  private volatile S lastSnapshot;
 
   private record Series(Metric metric, Predicate<OwnedMeters> registration) {}
 
-  <C extends Component> ComponentMeters(Kind kind, C component, Function<C, S> stats) {
-    var reference = new WeakReference<>(component);
+  /** The caller keeps the component reachable until it has added all meters. */
+  ComponentMeters(Kind kind, C component) {
     this.kind = kind;
     this.name = component.name().orElseThrow();
-    this.component = reference;
+    this.component = new WeakReference<>(component);
     this.reported = ReportedCounts.of(component);
-    this.lastSnapshot = stats.apply(component);
-    this.snapshots =
-        () -> {
-          C alive = reference.get();
-          return alive == null ? lastSnapshot : stats.apply(alive);
-        };
   }
 
   Kind kind() {
@@ -70,44 +59,68 @@ final class ComponentMeters<S> {
     return !component.refersTo(null);
   }
 
-  S read() {
-    S snapshot = snapshots.get();
-    lastSnapshot = snapshot;
-    return snapshot;
+  /** Returns where to add the meters that read these statistics. */
+  <S> Source<S> from(Function<? super C, S> stats) {
+    return fromOptional(alive -> Optional.of(stats.apply(alive))).orElseThrow();
   }
 
-  ComponentMeters<S> counter(Metric metric, ToDoubleFunction<S> count) {
-    return counter(metric, Tags.empty(), count);
+  /** For statistics that may end before the component does. Empty if they have ended already. */
+  <S> Optional<Source<S>> fromOptional(Function<? super C, Optional<S>> stats) {
+    Supplier<Optional<S>> snapshots = () -> Optional.ofNullable(component.get()).flatMap(stats);
+    return snapshots.get().map(first -> new Source<>(snapshots, first));
   }
 
-  ComponentMeters<S> counter(Metric metric, Tags more, ToDoubleFunction<S> count) {
-    return add(metric, in -> in.counter(metric, tagsOf(metric).and(more), reading(count)));
-  }
+  /** One type of the component's statistics. */
+  final class Source<S> {
+    private final Supplier<Optional<S>> snapshots;
 
-  ComponentMeters<S> gauge(Metric metric, ToDoubleFunction<S> value) {
-    return gauge(metric, Tags.empty(), value);
-  }
+    /** Answers in the moment between the component's end and the removal of its meters. */
+    private volatile S lastSnapshot;
 
-  ComponentMeters<S> gauge(Metric metric, Tags more, ToDoubleFunction<S> value) {
-    return add(metric, in -> in.gauge(metric, tagsOf(metric).and(more), reading(value)));
-  }
+    private Source(Supplier<Optional<S>> snapshots, S first) {
+      this.snapshots = snapshots;
+      this.lastSnapshot = first;
+    }
 
-  ComponentMeters<S> timeGauge(Metric metric, Function<S, Duration> time) {
-    DoubleSupplier nanos = reading(snapshot -> NANOSECONDS.convert(time.apply(snapshot)));
-    return add(metric, in -> in.timeGauge(metric, tagsOf(metric), nanos));
-  }
+    S read() {
+      S snapshot = snapshots.get().orElse(lastSnapshot);
+      lastSnapshot = snapshot;
+      return snapshot;
+    }
 
-  ComponentMeters<S> timer(Metric metric, ToDoubleFunction<S> count, ToDoubleFunction<S> nanos) {
-    return add(metric, in -> in.timer(metric, tagsOf(metric), reading(count), reading(nanos)));
-  }
+    Source<S> counter(Metric metric, ToDoubleFunction<S> count) {
+      return counter(metric, Tags.empty(), count);
+    }
 
-  private DoubleSupplier reading(ToDoubleFunction<S> figure) {
-    return () -> figure.applyAsDouble(read());
-  }
+    Source<S> counter(Metric metric, Tags more, ToDoubleFunction<S> count) {
+      return add(metric, in -> in.counter(metric, tagsOf(metric).and(more), reading(count)));
+    }
 
-  private ComponentMeters<S> add(Metric metric, Predicate<OwnedMeters> registration) {
-    series.add(new Series(metric, registration));
-    return this;
+    Source<S> gauge(Metric metric, ToDoubleFunction<S> value) {
+      return gauge(metric, Tags.empty(), value);
+    }
+
+    Source<S> gauge(Metric metric, Tags more, ToDoubleFunction<S> value) {
+      return add(metric, in -> in.gauge(metric, tagsOf(metric).and(more), reading(value)));
+    }
+
+    Source<S> timeGauge(Metric metric, Function<S, Duration> time) {
+      DoubleSupplier nanos = reading(snapshot -> NANOSECONDS.convert(time.apply(snapshot)));
+      return add(metric, in -> in.timeGauge(metric, tagsOf(metric), nanos));
+    }
+
+    Source<S> timer(Metric metric, ToDoubleFunction<S> count, ToDoubleFunction<S> nanos) {
+      return add(metric, in -> in.timer(metric, tagsOf(metric), reading(count), reading(nanos)));
+    }
+
+    private DoubleSupplier reading(ToDoubleFunction<S> figure) {
+      return () -> figure.applyAsDouble(read());
+    }
+
+    private Source<S> add(Metric metric, Predicate<OwnedMeters> registration) {
+      series.add(new Series(metric, registration));
+      return this;
+    }
   }
 
   private Tags tagsOf(Metric metric) {

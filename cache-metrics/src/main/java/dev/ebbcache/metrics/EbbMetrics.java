@@ -95,7 +95,7 @@ public final class EbbMetrics implements MeterBinder, AutoCloseable {
   }
 
   private Runnable report(MeterRegistry registry, Component component) {
-    ComponentMeters<?> meters = MeterCatalog.of(component, cacheTags);
+    ComponentMeters<?> meters = MeterCatalog.of(component, drainer, cacheTags);
     return meters == null ? () -> {} : NameClaims.claim(registry, component, meters);
   }
 

@@ -6,6 +6,7 @@ import static dev.ebbcache.RemovalCause.EXPLICIT;
 import static dev.ebbcache.RemovalCause.REPLACED;
 import static dev.ebbcache.RemovalCause.SIZE;
 import static dev.ebbcache.metrics.Metric.inBytes;
+import static dev.ebbcache.metrics.Metric.inSeconds;
 import static dev.ebbcache.metrics.Metric.metric;
 import static dev.ebbcache.metrics.Metric.withoutUnit;
 
@@ -17,6 +18,7 @@ import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.cache.SoftCacheStats;
 import dev.ebbcache.cleanup.CleanerStats;
 import dev.ebbcache.cleanup.ResourceCleaner;
+import dev.ebbcache.drain.ComponentStats;
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.drain.DrainerStats;
 import dev.ebbcache.heap.HeapBudget;
@@ -27,6 +29,8 @@ import dev.ebbcache.map.WeakMapStats;
 import dev.ebbcache.map.WeakValueMap;
 import io.micrometer.core.instrument.Tag;
 import io.micrometer.core.instrument.Tags;
+import java.lang.ref.Reference;
+import java.time.Duration;
 import java.util.Locale;
 import java.util.function.Function;
 import java.util.function.ToDoubleBiFunction;
@@ -61,6 +65,10 @@ final class MeterCatalog {
       metric("ebb.leaks", "Owners and leases that were collected without being closed");
   private static final Metric CACHE_GETS =
       withoutUnit("cache.gets", "Lookups that found a value (hit) or did not (miss)");
+  private static final Metric PENDING_TASKS =
+      metric(
+          "ebb.pending.tasks",
+          "Listener calls, refreshes and cleanup actions that wait for a thread");
 
   private static final Tags WEAK = Tags.of("strength", "weak");
   private static final Tags SOFT = Tags.of("strength", "soft");
@@ -70,6 +78,23 @@ final class MeterCatalog {
 
   /** Returns null for a type of component that only a newer cache-core has. */
   static @Nullable ComponentMeters<?> of(
+      Component component,
+      Drainer drainer,
+      Function<? super Component, ? extends Iterable<Tag>> cacheTags) {
+    try {
+      ComponentMeters<?> meters = ofType(component, cacheTags);
+      if (meters != null && meters.kind() != Kind.BUDGET && meters.kind() != Kind.DRAINER) {
+        meters
+            .fromOptional(drainer::statsOf)
+            .ifPresent(stats -> addBackgroundWork(stats, meters.kind()));
+      }
+      return meters;
+    } finally {
+      Reference.reachabilityFence(component);
+    }
+  }
+
+  private static @Nullable ComponentMeters<?> ofType(
       Component component, Function<? super Component, ? extends Iterable<Tag>> cacheTags) {
     if (component instanceof WeakKeyMap<?, ?> map) {
       return map(map, WeakKeyMap::stats);
@@ -107,39 +132,44 @@ final class MeterCatalog {
 
   private static <C extends Component> ComponentMeters<?> map(
       C map, Function<C, WeakMapStats> stats) {
-    var meters =
-        new ComponentMeters<>(Kind.MAP, map, stats)
+    var meters = new ComponentMeters<>(Kind.MAP, map);
+    var source =
+        meters
+            .from(stats)
             .counter(CLEARANCES, WEAK, s -> s.removalCount(COLLECTED))
             .counter(FAILED_TASKS, WeakMapStats::failedTaskCount)
             .gauge(ENTRIES, WeakMapStats::estimatedSize)
             .counter(INSERTS, WeakMapStats::insertCount);
-    addRemovals(meters, WeakMapStats::removalCount, EXPLICIT, REPLACED, COLLECTED);
+    addRemovals(source, WeakMapStats::removalCount, EXPLICIT, REPLACED, COLLECTED);
     return meters;
   }
 
   private static ComponentMeters<?> softCache(SoftCache<?, ?> cache, @Nullable Tags standard) {
-    ComponentMeters<SoftCacheStats> meters =
-        new ComponentMeters<>(Kind.CACHE, cache, SoftCache::stats);
-    meters
-        .counter(CLEARANCES, SOFT, SoftCacheStats::collectedValueCount)
-        .counter(CLEARANCES, WEAK, SoftCacheStats::collectedKeyCount)
-        .counter(FAILED_TASKS, SoftCacheStats::failedTaskCount)
-        .gauge(ENTRIES, SoftCacheStats::estimatedSize)
-        .counter(INSERTS, SoftCacheStats::insertCount)
-        .gauge(
-            metric("ebb.protected.entries", "Hot entries that the collector cannot clear"),
-            SoftCacheStats::protectedCount)
-        .timer(
-            LOADS, s -> s.loadSuccessCount() + s.loadFailureCount(), SoftCacheStats::totalLoadTime)
-        .counter(LOAD_FAILURES, SoftCacheStats::loadFailureCount);
-    addRemovals(meters, SoftCacheStats::removalCount, RemovalCause.values());
-    if (meters.read().estimatedBytes().isPresent()) {
-      meters.gauge(
+    var meters = new ComponentMeters<>(Kind.CACHE, cache);
+    var source =
+        meters
+            .from(SoftCache::stats)
+            .counter(CLEARANCES, SOFT, SoftCacheStats::collectedValueCount)
+            .counter(CLEARANCES, WEAK, SoftCacheStats::collectedKeyCount)
+            .counter(FAILED_TASKS, SoftCacheStats::failedTaskCount)
+            .gauge(ENTRIES, SoftCacheStats::estimatedSize)
+            .counter(INSERTS, SoftCacheStats::insertCount)
+            .gauge(
+                metric("ebb.protected.entries", "Hot entries that the collector cannot clear"),
+                SoftCacheStats::protectedCount)
+            .timer(
+                LOADS,
+                s -> s.loadSuccessCount() + s.loadFailureCount(),
+                SoftCacheStats::totalLoadTime)
+            .counter(LOAD_FAILURES, SoftCacheStats::loadFailureCount);
+    addRemovals(source, SoftCacheStats::removalCount, RemovalCause.values());
+    if (source.read().estimatedBytes().isPresent()) {
+      source.gauge(
           inBytes("ebb.weight", "The size of the entries according to the weigher"),
           s -> s.estimatedBytes().orElseThrow());
     }
     addStandard(
-        meters,
+        source,
         standard,
         SoftCacheStats::estimatedSize,
         SoftCacheStats::hitCount,
@@ -151,26 +181,27 @@ final class MeterCatalog {
 
   private static ComponentMeters<?> resourceCache(
       ResourceCache<?, ?> cache, @Nullable Tags standard) {
-    ComponentMeters<ResourceCacheStats> meters =
-        new ComponentMeters<>(Kind.CACHE, cache, ResourceCache::stats);
-    meters
-        .counter(CLEARANCES, PHANTOM, ResourceCacheStats::leakCount)
-        .counter(FAILED_TASKS, ResourceCacheStats::failedTaskCount)
-        .gauge(ENTRIES, ResourceCacheStats::estimatedSize)
-        .counter(INSERTS, ResourceCacheStats::insertCount)
-        .timer(
-            LOADS,
-            s -> s.loadSuccessCount() + s.loadFailureCount(),
-            ResourceCacheStats::totalLoadTime)
-        .counter(LOAD_FAILURES, ResourceCacheStats::loadFailureCount)
-        .gauge(OPEN_RESOURCES, ResourceCacheStats::openCount)
-        .gauge(
-            metric("ebb.open.leases", "Leases that are not yet returned"),
-            ResourceCacheStats::activeLeaseCount)
-        .counter(LEAKS, ResourceCacheStats::leakCount);
-    addRemovals(meters, ResourceCacheStats::removalCount, EXPLICIT, EXPIRED, SIZE);
+    var meters = new ComponentMeters<>(Kind.CACHE, cache);
+    var source =
+        meters
+            .from(ResourceCache::stats)
+            .counter(CLEARANCES, PHANTOM, ResourceCacheStats::leakCount)
+            .counter(FAILED_TASKS, ResourceCacheStats::failedTaskCount)
+            .gauge(ENTRIES, ResourceCacheStats::estimatedSize)
+            .counter(INSERTS, ResourceCacheStats::insertCount)
+            .timer(
+                LOADS,
+                s -> s.loadSuccessCount() + s.loadFailureCount(),
+                ResourceCacheStats::totalLoadTime)
+            .counter(LOAD_FAILURES, ResourceCacheStats::loadFailureCount)
+            .gauge(OPEN_RESOURCES, ResourceCacheStats::openCount)
+            .gauge(
+                metric("ebb.open.leases", "Leases that are not yet returned"),
+                ResourceCacheStats::activeLeaseCount)
+            .counter(LEAKS, ResourceCacheStats::leakCount);
+    addRemovals(source, ResourceCacheStats::removalCount, EXPLICIT, EXPIRED, SIZE);
     addStandard(
-        meters,
+        source,
         standard,
         ResourceCacheStats::estimatedSize,
         ResourceCacheStats::hitCount,
@@ -182,7 +213,7 @@ final class MeterCatalog {
 
   /** Micrometer's own have no unit, and with one these would get other names in Prometheus. */
   private static <S> void addStandard(
-      ComponentMeters<S> meters,
+      ComponentMeters<?>.Source<S> source,
       @Nullable Tags tags,
       ToDoubleFunction<S> size,
       ToDoubleFunction<S> hits,
@@ -190,7 +221,7 @@ final class MeterCatalog {
       ToDoubleFunction<S> puts,
       ToDoubleFunction<S> evictions) {
     if (tags != null) {
-      meters
+      source
           .gauge(
               withoutUnit("cache.size", "The estimated number of entries in the cache"), tags, size)
           .counter(CACHE_GETS, tags.and("result", "hit"), hits)
@@ -206,18 +237,20 @@ final class MeterCatalog {
   }
 
   private static <S> void addRemovals(
-      ComponentMeters<S> meters,
+      ComponentMeters<?>.Source<S> source,
       ToDoubleBiFunction<S, RemovalCause> count,
       RemovalCause... causes) {
     for (RemovalCause cause : causes) {
       Tags tag = Tags.of("cause", cause.name().toLowerCase(Locale.ROOT));
-      meters.counter(REMOVALS, tag, s -> count.applyAsDouble(s, cause));
+      source.counter(REMOVALS, tag, s -> count.applyAsDouble(s, cause));
     }
   }
 
   private static ComponentMeters<?> cleaner(ResourceCleaner cleaner) {
-    var meters =
-        new ComponentMeters<>(Kind.CLEANER, cleaner, ResourceCleaner::stats)
+    var meters = new ComponentMeters<>(Kind.CLEANER, cleaner);
+    var source =
+        meters
+            .from(ResourceCleaner::stats)
             .counter(CLEARANCES, PHANTOM, CleanerStats::collectedCount)
             .counter(FAILED_TASKS, CleanerStats::failedTaskCount)
             .gauge(OPEN_RESOURCES, CleanerStats::outstandingCount)
@@ -227,14 +260,12 @@ final class MeterCatalog {
                 CleanerStats::registeredCount)
             .counter(
                 metric("ebb.cleanups", "Cleanup actions that have run"), CleanerStats::cleanedCount)
-            .gauge(
-                metric("ebb.pending.tasks", "Cleanup actions that are due and wait for a thread"),
-                CleanerStats::pendingTaskCount)
+            .gauge(PENDING_TASKS, CleanerStats::pendingTaskCount)
             .gauge(
                 inBytes("ebb.native.used", "The declared size of the resources not yet freed"),
                 CleanerStats::outstandingBytes);
-    if (meters.read().maximumBytes().isPresent()) {
-      meters
+    if (source.read().maximumBytes().isPresent()) {
+      source
           .gauge(
               inBytes("ebb.native.max", "The cleaner's maximumBytes"),
               s -> s.maximumBytes().orElseThrow())
@@ -246,7 +277,9 @@ final class MeterCatalog {
   }
 
   private static ComponentMeters<?> budget(HeapBudget budget) {
-    return new ComponentMeters<>(Kind.BUDGET, budget, HeapBudget::stats)
+    var meters = new ComponentMeters<>(Kind.BUDGET, budget);
+    meters
+        .from(HeapBudget::stats)
         .gauge(
             inBytes("ebb.budget.capacity", "The heap that can hold long-lived objects"),
             HeapBudgetStats::capacityBytes)
@@ -273,10 +306,13 @@ final class MeterCatalog {
         .counter(
             metric("ebb.budget.sheds", "Times that the budget made the caches shrink"),
             HeapBudgetStats::shedCount);
+    return meters;
   }
 
   private static ComponentMeters<?> drainer(Drainer drainer) {
-    return new ComponentMeters<>(Kind.DRAINER, drainer, Drainer::stats)
+    var meters = new ComponentMeters<>(Kind.DRAINER, drainer);
+    meters
+        .from(Drainer::stats)
         .timeGauge(
             withoutUnit(
                 "ebb.drainer.lag", "How long the oldest cleared reference or task has waited"),
@@ -316,5 +352,30 @@ final class MeterCatalog {
                 "ebb.drainer.saturation.state",
                 "1 while tasks wait because no spare worker is left, otherwise 0"),
             s -> s.saturated() ? 1 : 0);
+    return meters;
+  }
+
+  /** What a component asks of its drainer, which shows who is at fault when work backs up. */
+  private static void addBackgroundWork(
+      ComponentMeters<?>.Source<ComponentStats> source, Kind kind) {
+    source
+        .counter(
+            inSeconds(
+                "ebb.task.time",
+                "The workers' time that its tasks have taken, running ones included"),
+            s -> seconds(s.taskTime()))
+        .counter(
+            metric(
+                "ebb.throttled.writes",
+                "Writes that had to help or wait because its background work was behind"),
+            ComponentStats::throttledWriteCount);
+    // A cleaner's own statistics have this figure.
+    if (kind != Kind.CLEANER) {
+      source.gauge(PENDING_TASKS, ComponentStats::pendingTaskCount);
+    }
+  }
+
+  private static double seconds(Duration time) {
+    return time.getSeconds() + time.getNano() / 1e9;
   }
 }

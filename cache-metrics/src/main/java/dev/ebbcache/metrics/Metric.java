@@ -13,6 +13,11 @@ record Metric(String name, @Nullable String unit, String description) {
     return new Metric(name, "bytes", description);
   }
 
+  /** In every registry, so that one query fits them all. */
+  static Metric inSeconds(String name, String description) {
+    return new Metric(name, "seconds", description);
+  }
+
   /** For timers and time gauges, whose unit each registry supplies, and for standard meters. */
   static Metric withoutUnit(String name, String description) {
     return new Metric(name, null, description);

@@ -30,6 +30,13 @@ groups:
           severity: warning
         annotations:
           summary: 'Drainer {{ printf "%q" $labels.component }} on {{ $labels.instance }} is {{ humanizeDuration $value }} behind'
+          # Under a quarter of a worker is no cause, and the culprit may have no name.
+          description: >-
+            {{ with printf "topk(1, rate(ebb_task_time_seconds_total{job=%q, instance=%q}[5m]) > 0.25)" $labels.job $labels.instance | query -}}
+            The tasks of {{ first . | label "kind" }} {{ first . | label "component" | printf "%q" }} take most of the workers' time in that JVM.
+            {{- else -}}
+            No named component keeps the workers busy. See the log of that JVM.
+            {{- end }}
 
       - alert: EbbStuckTask
         expr: ebb_drainer_stuck_tasks > 0

@@ -75,7 +75,7 @@ class LifecycleTest extends BoundRegistry {
   void aMeterReadJustAfterTheCollectionKeepsItsLastValue() {
     var held = new AtomicReference<>(WeakKeyMap.identityKeys().name("x").drainer(drainer).build());
     held.get().put(keep(new Object()), "value");
-    ComponentMeters<?> meters = keep(MeterCatalog.of(held.get(), cache -> Tags.empty()));
+    ComponentMeters<?> meters = keep(MeterCatalog.of(held.get(), drainer, cache -> Tags.empty()));
     var unbound = new SimpleMeterRegistry();
     meters.registerIn(unbound);
 

@@ -196,6 +196,47 @@ class MeterValuesTest extends BoundRegistry {
   }
 
   @Test
+  void theComponentWithABlockedListenerIsTheOneNamed() {
+    var gate = new Semaphore(0);
+    keep(ComponentType.SOFT_CACHE.build(drainer, "idle"));
+    SoftCache<String, Integer> slow =
+        keep(
+            SoftCache.builder()
+                .name("slow")
+                .drainer(drainer)
+                .removalListener(
+                    (key, value, cause) -> {
+                      gate.acquireUninterruptibly();
+                      gate.release();
+                    })
+                .build());
+    try {
+      IntStream.range(0, 100).forEach(i -> slow.put("key", i));
+
+      eventually(
+          () -> {
+            assertThat(value("ebb.pending.tasks", "component", "slow")).isPositive();
+            assertThat(value("ebb.task.time", "component", "slow")).isPositive();
+          });
+      assertThat(value("ebb.pending.tasks", "component", "idle")).isZero();
+      assertThat(value("ebb.task.time", "component", "idle")).isZero();
+    } finally {
+      gate.release();
+    }
+
+    assertThat(drainer.flush(Duration.ofMinutes(1))).isTrue();
+    assertThat(value("ebb.pending.tasks", "component", "slow")).isZero();
+    eventually(
+        () -> {
+          var stats = drainer.statsOf(slow).orElseThrow();
+          assertThat(Math.round(1e9 * value("ebb.task.time", "component", "slow")))
+              .isEqualTo(stats.taskTime().toNanos());
+          assertThat(value("ebb.throttled.writes", "component", "slow"))
+              .isEqualTo((double) stats.throttledWriteCount());
+        });
+  }
+
+  @Test
   void budget() {
     HeapBudget budget = HeapBudget.builder().name("own").build();
     keep(SoftCache.builder().drainer(drainer).heapBudget(budget).build());

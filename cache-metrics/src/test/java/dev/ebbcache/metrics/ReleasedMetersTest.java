@@ -136,7 +136,7 @@ class ReleasedMetersTest extends BoundRegistry {
     assertRegistered(DRAINER);
   }
 
-  /** A further series under a released name would change users' sums, so it fails too. */
+  /** A further series of a component's released meter would change users' sums, so it fails too. */
   private void assertRegistered(String released) {
     List<String> registered =
         registry.getMeters().stream()
