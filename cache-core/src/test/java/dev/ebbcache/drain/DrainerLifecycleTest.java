@@ -282,7 +282,11 @@ class DrainerLifecycleTest extends DrainerFixture {
     Lane lane = Lane.open(drainer, "cache", null).housekeeping();
     List<String> fired = new CopyOnWriteArrayList<>();
     Future<?> scheduled = lane.schedule(() -> fired.add("scheduled"), Long.MAX_VALUE);
-    Future<?> deferred = lane.defer(() -> fired.add("deferred"), Long.MAX_VALUE);
+    Runnable deferMore =
+        () -> {
+          var unused = lane.defer(() -> fired.add("deferred"), Long.MAX_VALUE);
+        };
+    Future<?> deferred = lane.defer(deferMore, Long.MAX_VALUE);
 
     assertThat(drainer.flush(LONG)).isTrue();
 

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import java.util.function.LongSupplier;
+import java.util.function.Supplier;
 
 /**
  * One life of a drainer: its parts, and their start, flush and close.
@@ -93,8 +94,12 @@ final class Engine {
     if (stopped || !resumeStart()) {
       return !stopped;
     }
-    timers.submitDeferred();
-    Flush flush = new Flush(reader, housekeepers, workers);
+    Supplier<LongSupplier> housekeeping =
+        () -> {
+          timers.submitDeferred();
+          return housekeepers.barrier();
+        };
+    Flush flush = new Flush(reader, housekeeping, workers::barrier);
     return Pause.until(() -> stopped || flush.isDone(), System.nanoTime() + timeoutNanos)
         && !isClosed();
   }
@@ -151,7 +156,7 @@ final class Engine {
     }
     workers.waitingTasks(Lane.Offer.class).forEach(Lane.Offer::drop);
     LongSupplier callbacks = workers.barrier(); // these go on even if an earlier stage is stuck
-    Flush flush = new Flush(reader, housekeepers, workers);
+    Flush flush = new Flush(reader, housekeepers::barrier, workers::barrier);
     while (!flush.isDone()) {
       long progress = flush.progress();
       long left = callbacks.getAsLong();

@@ -15,17 +15,10 @@ final class Flush {
   private long ahead;
   private long progress;
 
-  Flush(QueueReader reader, WorkerPool housekeepers, WorkerPool workers) {
+  Flush(QueueReader reader, Supplier<LongSupplier> housekeeping, Supplier<LongSupplier> callbacks) {
     barrier = reader.pendingList.barrier();
     // Housekeeping leads to listener calls, and those may write and lead to housekeeping again.
-    stages =
-        List.<Supplier<LongSupplier>>of(
-                reader::barrier,
-                housekeepers::barrier,
-                workers::barrier,
-                housekeepers::barrier,
-                workers::barrier)
-            .iterator();
+    stages = List.of(reader::barrier, housekeeping, callbacks, housekeeping, callbacks).iterator();
   }
 
   /** Advances as far as it can without waiting. */
