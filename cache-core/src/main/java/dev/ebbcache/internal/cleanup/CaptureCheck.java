@@ -60,8 +60,8 @@ final class CaptureCheck {
   }
 
   /**
-   * A class of action that has no field of a type that could hold a class of owner. Looking the
-   * fields up took a third of a registration's time. Weak, so that both classes can unload.
+   * A class of action that has no field of a type that could hold a class of owner, remembered so
+   * that a registration need not look the fields up. Weak, so that both classes can unload.
    */
   private static final class SafePair extends WeakReference<Class<?>> {
     final WeakReference<Class<?>> ownerClass;

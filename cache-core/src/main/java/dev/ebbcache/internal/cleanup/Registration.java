@@ -21,13 +21,16 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
   private final Registry registry;
 
   /**
-   * In order: the action, or a {@link HeldAction} around it; the {@link Thread} that is running it;
-   * null. An action that is itself a thread is always wrapped. The registry sets it to null if it
-   * fails to enlist the registration, which the collector may enqueue all the same.
+   * Where the action stands:
    *
-   * <p>While it runs its action as a task, it is its own state in place of the thread. By then it
-   * is often in the old generation, where G1 would scan its neighbours for each store of a far
-   * object.
+   * <ol>
+   *   <li>Waiting: the action, or a {@link HeldAction} around it. An action that is itself a {@link
+   *       Thread} is always wrapped, or it would look like the next state.
+   *   <li>Running: the thread that runs it, or this registration if a worker runs it as a task. A
+   *       dead owner's registration is often old, and storing a reference to a thread in it would
+   *       make G1 scan the objects around it; a reference to itself does not.
+   *   <li>Finished: null. Also if registering failed, since the collector may enqueue it anyway.
+   * </ol>
    */
   volatile @Nullable Object state;
 

@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  * {@link CaptureCheck} looks only one field deep.
  */
 public final class Registry {
-  /** The lane's, three loads nearer. */
+  /** The lane's reference queue, kept here because every registration needs it. */
   final ReferenceQueue<Object> queue;
 
   private final Lane lane;
