@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ebbcache.testing.Gate;
+import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -108,16 +109,22 @@ class ChildrenTest extends CleanerFixture {
   }
 
   @Test
-  void aChildsActionMayCloseItsParent() {
+  void aChildsActionMayCloseItsParentAndDoesNotWaitForItself() {
     Cleanup parent = cleaner.register(owner(), event("parent"));
     Runnable closeParent =
         () -> {
+          long waits = waitsOfThisThread();
           parent.close();
-          events.add("child");
+          events.add(waitsOfThisThread() == waits ? "child" : "child, after a wait");
         };
     parent.registerChild(owner(), closeParent).close();
     flush();
     assertThat(events).containsExactly("child", "parent");
+  }
+
+  private static long waitsOfThisThread() {
+    long id = Thread.currentThread().getId();
+    return ManagementFactory.getThreadMXBean().getThreadInfo(id).getWaitedCount();
   }
 
   @Test
