@@ -21,6 +21,9 @@ final class ApplicationEstimator {
   /** The caches have heard of all that a collection cleared within this many readings. */
   private static final int DRAIN_READINGS = 2;
 
+  /** G1 spreads the old garbage over at most this many collections. */
+  private static final int LONGEST_MIXED_RUN = 8;
+
   private long readingsSinceWholeHeap = DRAIN_READINGS;
   private double estimate;
 
@@ -30,7 +33,8 @@ final class ApplicationEstimator {
   private double surge;
   private double lastRest;
   private double lastTrough;
-  private Kind lastKind = Kind.YOUNG;
+  private double lastUsed;
+  private int mixedInARow;
   private boolean first = true;
   private boolean confirmed;
 
@@ -38,7 +42,8 @@ final class ApplicationEstimator {
    * Takes a reading. {@code discarded} is what is known to have become garbage since the one
    * before, and {@code collected} what the caches have found cleared.
    */
-  void update(Kind kind, double rest, double discarded, double collected) {
+  void update(Kind kind, double used, double cached, double discarded, double collected) {
+    double rest = used - cached;
     double before = estimate;
     double garbage = discarded;
     if (++readingsSinceWholeHeap <= DRAIN_READINGS) {
@@ -53,16 +58,18 @@ final class ApplicationEstimator {
       readingsSinceWholeHeap = 0;
     }
     confirmed = false;
-    if (lastKind == Kind.MIXED && kind == Kind.YOUNG) {
+    if (mixedInARow > 0 && (kind == Kind.YOUNG || mixedInARow == LONGEST_MIXED_RUN)) {
       confirm(lastRest);
+ mixedInARow = 0;
     }
+    mixedInARow = kind == Kind.MIXED ? mixedInARow + 1 : 0;
     if (kind == Kind.FULL || first) {
       estimate = rest;
       lastTrough = rest;
       provisional = 0;
       confirmed = true;
     } else {
-      follow(kind, rest, garbage);
+      follow(rest, kind == Kind.YOUNG ? Math.max(lastRest - rest, lastUsed - used) : 0, garbage);
       if (kind == Kind.CYCLE) {
         confirm(rest);
       }
@@ -72,7 +79,7 @@ final class ApplicationEstimator {
     double fade = kind.coversWholeHeap() && surge > 0 ? WHOLE_HEAP_FADE : FADE;
     surge = first ? 0 : surge * fade + estimate - before;
     lastRest = rest;
-    lastKind = kind;
+    lastUsed = used;
     first = false;
   }
 
@@ -80,9 +87,10 @@ final class ApplicationEstimator {
    * What one young collection found alive the next may free, as a buffer in use or a humongous
    * array. That takes the rise back, or every such ripple would raise the estimate for good.
    */
-  private void follow(Kind kind, double rest, double garbage) {
+  private void follow(double rest, double fall, double garbage) {
     double risen = Math.max(0, rest - lastRest - garbage);
-    double fallen = kind == Kind.YOUNG ? Math.min(provisional, Math.max(0, lastRest - rest)) : 0;
+    // New garbage may hide part of the fall, as it was allowed to explain part of the rise.
+    double fallen = fall > 0 ? Math.min(provisional, fall + Math.min(fall, garbage)) : 0;
     double next = Math.min(rest, estimate + risen - fallen);
     provisional = Math.max(0, provisional + next - estimate);
     estimate = next;

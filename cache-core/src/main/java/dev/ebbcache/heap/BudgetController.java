@@ -147,7 +147,7 @@ final class BudgetController {
       discarded += account.discardedBytes();
       collected += account.collected * account.unitBytes();
     }
-    application.update(reading.kind(), reading.kept() - cached, discarded, collected);
+    application.update(reading.kind(), (double) reading.kept(), cached, discarded, collected);
     return cached;
   }
 

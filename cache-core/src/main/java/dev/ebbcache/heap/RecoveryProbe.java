@@ -12,6 +12,8 @@ package dev.ebbcache.heap;
 final class RecoveryProbe {
   private static final double FIRST_WAIT_SECONDS = 0.4;
   private static final double LONGEST_WAIT_SECONDS = 60;
+
+  /** After this long unconfirmed, the caches grow for the longest wait and stay for as long. */
   private static final double RARE_WAIT_SECONDS = 600;
 
   /** A budget above this share of the usual one is not worth a collection soon. */
@@ -36,7 +38,8 @@ final class RecoveryProbe {
     usual = Math.min(most, Math.max(usual, Math.max(budget, 2 * starvedBelow)));
     // One long pause of the collector must not use up the wait.
     waited += Math.min(seconds, wait / 2);
-    unconfirmed = confirmed ? 0 : unconfirmed + Math.min(seconds, RARE_WAIT_SECONDS / 2);
+    boolean fruitless = unconfirmed > RARE_WAIT_SECONDS + 2 * LONGEST_WAIT_SECONDS;
+    unconfirmed = confirmed || fruitless ? 0 : unconfirmed + Math.min(seconds, LONGEST_WAIT_SECONDS);
     boolean wasWaiting = waiting;
     waiting = budget < NEARLY_ALL * usual;
     if (!waiting || !wasWaiting) {
@@ -49,13 +52,12 @@ final class RecoveryProbe {
       waited = 0;
     }
     return Math.max(
-        progress(waited, wait) * (usual - budget),
-        progress(unconfirmed, RARE_WAIT_SECONDS) * Math.max(0, most - budget));
+        ramp(waited - wait, wait) * (usual - budget),
+        ramp(unconfirmed - RARE_WAIT_SECONDS, LONGEST_WAIT_SECONDS) * Math.max(0, most - budget));
   }
 
-  /** From 0 at the end of the wait to 1 after as long again. */
-  private static double progress(double waited, double wait) {
-    return Math.max(0, Math.min(1, waited / wait - 1));
+  private static double ramp(double seconds, double length) {
+    return Math.max(0, Math.min(1, seconds / length));
   }
 
   private void backOff(double budget) {

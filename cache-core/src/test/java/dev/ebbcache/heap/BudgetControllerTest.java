@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.ebbcache.heap.HeapReading.Kind;
+import dev.ebbcache.heap.HeapReading.Work;
 import dev.ebbcache.heap.SimulatedHeap.Cache;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -77,10 +78,12 @@ class BudgetControllerTest {
     assertThat(cache.entries).isZero();
     assertThat(cache.account.protectedBytes).isZero();
     assertThat(heap.stats.underPressure()).isTrue();
+    assertThat(cache.account.sizing().starved()).isTrue();
 
     heap.setApplication(20);
     heap.run(200, Kind.MIXED);
     assertThat(cache.megabytes()).isGreaterThan(650);
+    assertThat(cache.account.sizing().starved()).isFalse();
     assertThat(heap.stats.underPressure()).isFalse();
   }
 
@@ -114,6 +117,51 @@ class BudgetControllerTest {
     heap.report(Kind.YOUNG, used);
 
     assertThat(heap.stats.budgetBytes()).isCloseTo(budget, withinPercentage(3));
+  }
+
+  @Test
+  void aBufferThatComesAndGoesDoesNotAddUp() {
+    Cache cache = heap.addSettledCache();
+    cache.bytesPerReading = 0;
+    heap.step(Kind.FULL);
+    long used = heap.used();
+
+    // Old garbage slowly piles up, and every other collection finds a large array in use.
+    for (int i = 0; i < 40; i++) {
+      cache.inserted += MB / ENTRY;
+      used += MB;
+      heap.report(Kind.YOUNG, used + (i % 2 == 0 ? 10 * MB : 0));
+    }
+
+    assertThat(heap.stats.estimatedApplicationBytes() / MB).isLessThan(25);
+  }
+
+  @Test
+  void whatIsAllocatedDuringACycleIsLeftRoomButIsNotTheApplications() {
+    Cache cache = heap.addSettledCache();
+    heap.step(Kind.CYCLE);
+    for (int i = 0; i < 10; i++) {
+      long floating = 150 * MB;
+      heap.divert(reading -> {}, () -> heap.step(Kind.CYCLE));
+      heap.report(
+          new HeapReading(
+              Kind.CYCLE, heap.used() + floating, 0, floating, Long.MAX_VALUE, heap.nanos, Work.UNKNOWN));
+    }
+
+    assertThat(heap.stats.estimatedApplicationBytes() / MB).isCloseTo(20, withinPercentage(5));
+    assertThat(cache.megabytes()).isBetween(600L, 650L);
+  }
+
+  @Test
+  void aSoftMaximumIsKeptAndMayChange() {
+    Cache cache = heap.addSettledCache();
+    heap.softMaximum = 500 * MB;
+    heap.run(100, Kind.CYCLE);
+    assertThat(cache.megabytes()).isBetween(330L, 400L);
+
+    heap.softMaximum = Long.MAX_VALUE;
+    heap.run(100, Kind.CYCLE);
+    assertThat(cache.megabytes()).isGreaterThan(650);
   }
 
   @Test

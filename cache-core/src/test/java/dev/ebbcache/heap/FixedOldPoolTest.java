@@ -39,7 +39,7 @@ class FixedOldPoolTest {
     squeezedIn(pool);
 
     assertThat(pool.runOldPool(6000)).as("in the first ten minutes").isBetween(5, 20);
-    assertThat(pool.runOldPool(36_000)).as("in the next hour").isBetween(2, 6);
+    assertThat(pool.runOldPool(36_000)).as("in the next hour").isBetween(3, 15);
   }
 
   @Test

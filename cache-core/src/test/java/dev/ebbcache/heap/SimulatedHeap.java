@@ -5,6 +5,7 @@ import dev.ebbcache.heap.HeapReading.Work;
 import dev.ebbcache.internal.law.Demand;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 
 /** A heap of 1,000 MB on paper: makes the readings that a collector would, and obeys the limits. */
 final class SimulatedHeap {
@@ -55,7 +56,9 @@ final class SimulatedHeap {
   private final List<Cache> caches = new ArrayList<>();
   private long application = 20 * MB;
   private long garbage;
+  private Consumer<HeapReading> sink = this::report;
   long nanos;
+  double markingShare = 0.93;
   long softMaximum = Long.MAX_VALUE;
   BudgetSnapshot stats;
 
@@ -109,7 +112,7 @@ final class SimulatedHeap {
   /** Young collections, with one of the given kind whenever the heap is nearly full. */
   void run(int readings, Kind whenFull) {
     for (int i = 0; i < readings; i++) {
-      step(used() > 0.93 * CAPACITY ? whenFull : Kind.YOUNG);
+      step(used() > markingShare * CAPACITY ? whenFull : Kind.YOUNG);
     }
   }
 
@@ -131,7 +134,14 @@ final class SimulatedHeap {
 
   void report(Kind kind, long used, long stranded) {
     nanos += READING_INTERVAL_NANOS;
-    report(new HeapReading(kind, used, stranded, 0, softMaximum, nanos, Work.UNKNOWN));
+    sink.accept(new HeapReading(kind, used, stranded, 0, softMaximum, nanos, Work.UNKNOWN));
+  }
+
+  /** Keeps from the controller the readings that are made while the action runs. */
+  void divert(Consumer<HeapReading> to, Runnable action) {
+    sink = to;
+    action.run();
+    sink = this::report;
   }
 
   void report(HeapReading reading) {

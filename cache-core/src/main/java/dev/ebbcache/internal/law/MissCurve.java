@@ -4,10 +4,6 @@ import java.util.Arrays;
 
 /**
  * The share of lookups that would miss, by the number of entries held. Immutable.
- *
- * <p>It is convex: each further entry saves no more than the one before. LRU itself has cliffs, as
- * on a loop, where nothing hits until all of it fits. Caffeine's policy keeps a fixed part of such
- * a loop, and so follows the straight line across the cliff.
  */
 final class MissCurve {
   static final MissCurve UNKNOWN = new MissCurve(new double[] {0}, new double[] {0});
@@ -15,13 +11,20 @@ final class MissCurve {
   private final double[] entries;
   private final double[] missRates;
 
-  private MissCurve(double[] entries, double[] missRates) {
+  /** The points begin at no entries, and ascend. */
+  MissCurve(double[] entries, double[] missRates) {
     this.entries = entries;
     this.missRates = missRates;
   }
 
-  /** The points begin at no entries and ascend. The arrays are overwritten. */
-  static MissCurve lowerHullOf(double[] entries, double[] missRates) {
+  /**
+   * The curve on which each further entry saves no more than the one before. LRU has cliffs, as on
+   * a loop, where nothing hits until all of it fits. Caffeine's policy keeps a fixed part of such a
+   * loop, and so follows the straight line across the cliff.
+   */
+  MissCurve convex() {
+    double[] entries = this.entries.clone();
+    double[] missRates = this.missRates.clone();
     int count = 1;
     for (int i = 1; i < entries.length; i++) {
       if (missRates[i] < missRates[count - 1]) {
@@ -67,7 +70,7 @@ final class MissCurve {
   /** The fewest entries that bring the miss rate down to the given one, or as low as it gets. */
   double entriesFor(double missRate) {
     for (int piece = 0; piece < pieces(); piece++) {
-      if (missRates[piece + 1] <= missRate) {
+      if (missRates[piece + 1] < missRate) {
         return entries[piece] + Math.max(0, missRates[piece] - missRate) / gainIn(piece);
       }
     }

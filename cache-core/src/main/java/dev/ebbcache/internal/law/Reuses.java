@@ -51,7 +51,7 @@ final class Reuses {
     }
   }
 
-  /** The curve of a cache that had {@code requests} lookups, sampled or not, while these came. */
+  /** The curve of an LRU cache that had {@code requests} lookups, sampled or not, while these came. */
   MissCurve curve(double requests) {
     double[] hits = new double[BUCKETS];
     double all = 0;
@@ -78,7 +78,7 @@ final class Reuses {
       entries[i + 1] = Math.pow(2, (i + 1.0) / PER_DOUBLING);
       missRates[i] = missRates[i + 1] + hits[i] / requests;
     }
-    return MissCurve.lowerHullOf(entries, missRates);
+    return new MissCurve(entries, missRates);
   }
 
   /**

@@ -38,6 +38,9 @@ public final class Worth {
   /** The curve is wrong if the cache sheds twice what it predicts, and this share more. */
   private static final double UNEXPLAINED_MISS_RATE = 0.005;
 
+  /** The stretch grows by at most this factor an update, and fades in this time. */
+  private static final double STRETCH_STEP = 1.25;
+
   private static final double STRETCH_SECONDS = 120;
 
   /**
@@ -63,6 +66,9 @@ public final class Worth {
 
   private double misses;
   private double shed;
+
+  /** The entries held at each of those lookups, summed. */
+  private double entryRequests;
 
   /** A faded count of lookups and the time that they took to come, which may fade faster. */
   private double recentRequests;
@@ -120,6 +126,7 @@ public final class Worth {
     requests = 0;
     misses = 0;
     shed = 0;
+    entryRequests = 0;
   }
 
   private void sample(Activity activity, double keptByTime, double seconds) {
@@ -133,9 +140,10 @@ public final class Worth {
       reuses.fade(kept);
       sampler.drainInto(reuses);
       requests = requests * kept + activity.hits() + activity.misses();
+      entryRequests = entryRequests * kept + (double) entries * (double) (activity.hits() + activity.misses());
       misses = misses * kept + activity.misses();
       shed = shed * kept + activity.shed();
-      curve = hasCurve() ? calibrate(reuses.curve(requests), seconds) : MissCurve.UNKNOWN;
+      curve = hasCurve() ? calibrate(reuses.curve(requests), activity, seconds) : MissCurve.UNKNOWN;
     }
     sampler.entries = entries;
     sampler.horizon = HORIZON_HEAPS * activity.heapEntries();
@@ -145,13 +153,16 @@ public final class Worth {
    * Keys with equal hash codes look like one key, so the sample can promise hits that never come.
    * Misses that push other entries out show this, and the curve is stretched until it agrees.
    */
-  private MissCurve calibrate(MissCurve sampled, double seconds) {
+  private MissCurve calibrate(MissCurve lru, Activity activity, double seconds) {
+ MissCurve convex = lru.convex();
     stretch = Math.pow(stretch, Math.exp(-seconds / STRETCH_SECONDS));
     double observed = Math.min(misses, shed) / requests;
-    if (observed > 2 * sampled.missRateAt(entries / stretch) + UNEXPLAINED_MISS_RATE) {
-      stretch = Math.max(stretch, entries / Math.max(1, sampled.entriesFor(observed)));
+    double held = entryRequests / requests;
+    if (activity.shed() > 0 && observed > 2 * lru.missRateAt(held / stretch) + UNEXPLAINED_MISS_RATE) {
+      double agreeing = held / Math.max(1, convex.entriesFor(observed));
+      stretch = Math.max(stretch, Math.min(STRETCH_STEP * stretch, agreeing));
     }
-    return sampled.stretched(stretch);
+    return convex.stretched(stretch);
   }
 
   MissCurve curve() {
