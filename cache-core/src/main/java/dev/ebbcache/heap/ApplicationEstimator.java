@@ -60,7 +60,7 @@ final class ApplicationEstimator {
     confirmed = false;
     if (mixedInARow > 0 && (kind == Kind.YOUNG || mixedInARow == LONGEST_MIXED_RUN)) {
       confirm(lastRest);
- mixedInARow = 0;
+      mixedInARow = 0;
     }
     mixedInARow = kind == Kind.MIXED ? mixedInARow + 1 : 0;
     if (kind == Kind.FULL || first) {

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Set;
 
 /** The collectors of HotSpot, and what their notifications mean. */
+@SuppressWarnings("ImmutableEnumChecker") // The lists come from List.of.
 enum Collector {
   SERIAL("Tenured Gen", List.of("Copy"), List.of("MarkSweepCompact")),
   PARALLEL("PS Old Gen", List.of("PS Scavenge"), List.of("PS MarkSweep")),

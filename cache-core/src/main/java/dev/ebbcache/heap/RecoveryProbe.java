@@ -39,7 +39,8 @@ final class RecoveryProbe {
     // One long pause of the collector must not use up the wait.
     waited += Math.min(seconds, wait / 2);
     boolean fruitless = unconfirmed > RARE_WAIT_SECONDS + 2 * LONGEST_WAIT_SECONDS;
-    unconfirmed = confirmed || fruitless ? 0 : unconfirmed + Math.min(seconds, LONGEST_WAIT_SECONDS);
+    unconfirmed =
+        confirmed || fruitless ? 0 : unconfirmed + Math.min(seconds, LONGEST_WAIT_SECONDS);
     boolean wasWaiting = waiting;
     waiting = budget < NEARLY_ALL * usual;
     if (!waiting || !wasWaiting) {

@@ -145,7 +145,13 @@ class BudgetControllerTest {
       heap.divert(reading -> {}, () -> heap.step(Kind.CYCLE));
       heap.report(
           new HeapReading(
-              Kind.CYCLE, heap.used() + floating, 0, floating, Long.MAX_VALUE, heap.nanos, Work.UNKNOWN));
+              Kind.CYCLE,
+              heap.used() + floating,
+              0,
+              floating,
+              Long.MAX_VALUE,
+              heap.nanos,
+              Work.UNKNOWN));
     }
 
     assertThat(heap.stats.estimatedApplicationBytes() / MB).isCloseTo(20, withinPercentage(5));

@@ -25,6 +25,8 @@ class RecoveryTest {
   /** A quarter of an hour, where nothing but a probe does. */
   private static final int QUIET_READINGS = 9_000;
 
+  private static final List<Kind> KINDS = List.of(Kind.YOUNG, Kind.MIXED, Kind.CYCLE, Kind.FULL);
+
   static LongStream seeds() {
     return LongStream.range(0, 100);
   }
@@ -38,7 +40,9 @@ class RecoveryTest {
     int readings = misled.cache.rejectsWhenFull ? QUIET_READINGS : BUSY_READINGS;
     misled.run(readings);
 
-    assertThat(misled.usualLimit(readings / 3)).as("seed %d: %s", seed, misled.heap.stats).isCloseTo(misled.rightLimit, withinPercentage(10));
+    assertThat(misled.usualLimit(readings / 3))
+        .as("seed %d: %s", seed, misled.heap.stats)
+        .isCloseTo(misled.rightLimit, withinPercentage(10));
   }
 
   private static final class World {
@@ -49,8 +53,9 @@ class RecoveryTest {
 
     World(long seed) {
       Random random = new Random(31 * seed);
-      old = Kind.values()[1 + (int) (seed % 3)];
-      heap = old == Kind.FULL ? SimulatedHeap.withFixedOldPool() : new SimulatedHeap(Policy.DEFAULT);
+      old = KINDS.get(1 + (int) (seed % 3));
+      heap =
+          old == Kind.FULL ? SimulatedHeap.withFixedOldPool() : new SimulatedHeap(Policy.DEFAULT);
       heap.markingShare = 0.87; // G1 has started to mark by 85%.
       int application = 20 + random.nextInt(500);
       heap.setApplication(application);
@@ -94,7 +99,7 @@ class RecoveryTest {
       long used = random.nextLong(CAPACITY * 5 / 4);
       double pause = random.nextInt(3) == 0 ? 5 * random.nextDouble() : 0;
       return new HeapReading(
-          Kind.values()[random.nextInt(4)],
+          KINDS.get(random.nextInt(4)),
           used,
           random.nextInt(4) == 0 ? random.nextLong(used + 1) : 0,
           random.nextInt(4) == 0 ? random.nextLong(used + 1) : 0,

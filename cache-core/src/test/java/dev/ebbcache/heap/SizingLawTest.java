@@ -108,7 +108,8 @@ class SizingLawTest {
 
   @Test
   void fiftyLikeCachesGetLikeShares() {
-    List<Cache> caches = Stream.generate(() -> service.add(service.zipf(0.08), 30)).limit(50).toList();
+    List<Cache> caches =
+        Stream.generate(() -> service.add(service.zipf(0.08), 30)).limit(50).toList();
     service.run(15);
 
     var shares = caches.stream().mapToDouble(Cache::share).summaryStatistics();

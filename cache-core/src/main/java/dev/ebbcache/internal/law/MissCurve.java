@@ -2,9 +2,7 @@ package dev.ebbcache.internal.law;
 
 import java.util.Arrays;
 
-/**
- * The share of lookups that would miss, by the number of entries held. Immutable.
- */
+/** The share of lookups that would miss, by the number of entries held. Immutable. */
 final class MissCurve {
   static final MissCurve UNKNOWN = new MissCurve(new double[] {0}, new double[] {0});
 

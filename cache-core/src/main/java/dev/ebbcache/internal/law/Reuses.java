@@ -51,7 +51,9 @@ final class Reuses {
     }
   }
 
-  /** The curve of an LRU cache that had {@code requests} lookups, sampled or not, while these came. */
+  /**
+   * The curve of an LRU cache that had {@code requests} lookups, sampled or not, while these came.
+   */
   MissCurve curve(double requests) {
     double[] hits = new double[BUCKETS];
     double all = 0;

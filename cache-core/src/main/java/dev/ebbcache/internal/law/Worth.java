@@ -140,7 +140,8 @@ public final class Worth {
       reuses.fade(kept);
       sampler.drainInto(reuses);
       requests = requests * kept + activity.hits() + activity.misses();
-      entryRequests = entryRequests * kept + (double) entries * (double) (activity.hits() + activity.misses());
+      entryRequests =
+          entryRequests * kept + (double) entries * (double) (activity.hits() + activity.misses());
       misses = misses * kept + activity.misses();
       shed = shed * kept + activity.shed();
       curve = hasCurve() ? calibrate(reuses.curve(requests), activity, seconds) : MissCurve.UNKNOWN;
@@ -154,11 +155,12 @@ public final class Worth {
    * Misses that push other entries out show this, and the curve is stretched until it agrees.
    */
   private MissCurve calibrate(MissCurve lru, Activity activity, double seconds) {
- MissCurve convex = lru.convex();
+    MissCurve convex = lru.convex();
     stretch = Math.pow(stretch, Math.exp(-seconds / STRETCH_SECONDS));
     double observed = Math.min(misses, shed) / requests;
     double held = entryRequests / requests;
-    if (activity.shed() > 0 && observed > 2 * lru.missRateAt(held / stretch) + UNEXPLAINED_MISS_RATE) {
+    if (activity.shed() > 0
+        && observed > 2 * lru.missRateAt(held / stretch) + UNEXPLAINED_MISS_RATE) {
       double agreeing = held / Math.max(1, convex.entriesFor(observed));
       stretch = Math.max(stretch, Math.min(STRETCH_STEP * stretch, agreeing));
     }
@@ -204,7 +206,7 @@ public final class Worth {
 
   /** The hit rate with {@code factor} times the entries. Needs a curve. */
   public double hitRateAt(double factor) {
-    double gained = curve.missRateAt(entries) - curve.missRateAt(factor * entries);
+    double gained = curve.missRateAt((double) entries) - curve.missRateAt(factor * entries);
     // More room spares no more misses than there were entries pushed out.
     return Math.max(0, hitRate() + Math.min(gained, Math.min(misses, shed) / requests));
   }
