@@ -3,8 +3,10 @@ package dev.ebbcache.benchmarks.service;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.common.cache.CacheBuilder;
 import dev.ebbcache.cache.SoftCache;
+import dev.ebbcache.heap.HeapBudget;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -17,6 +19,7 @@ import java.util.stream.Stream;
 record Contender(Kind kind, int percent) {
   enum Kind {
     EBB("ebb", "Ebb, untuned"),
+    EBB_FILLING("ebb-filling", "Ebb, maximizeHitRate"),
     EBB_BASELINE("ebb-baseline", "Ebb, baseline build"),
     CAFFEINE_SOFT("caffeine-soft", "Caffeine softValues"),
     GUAVA_SOFT("guava-soft", "Guava softValues"),
@@ -66,19 +69,24 @@ record Contender(Kind kind, int percent) {
    * Builds the workload's caches. Those that are sized by hand hold nothing until {@link #size}.
    */
   List<Subject> build(Workload workload) {
-    return Stream.generate(() -> buildOne(workload)).limit(workload.caches).toList();
+    return Stream.generate(factory(workload)).limit(workload.caches).toList();
   }
 
-  private Subject buildOne(Workload workload) {
+  private Supplier<Subject> factory(Workload workload) {
     return switch (kind) {
-      case EBB, EBB_BASELINE -> Subject.of(SoftCache.builder().build(), () -> "");
-      case CAFFEINE_SOFT -> Subject.of(Caffeine.newBuilder().softValues().build());
-      case GUAVA_SOFT -> Subject.ofGuava(CacheBuilder.newBuilder().softValues().build());
+      case EBB, EBB_BASELINE -> () -> Subject.of(SoftCache.builder().build(), () -> "");
+      case EBB_FILLING -> {
+        HeapBudget budget = HeapBudget.builder().maximizeHitRate(true).build();
+        yield () -> Subject.of(SoftCache.builder().heapBudget(budget).build(), () -> "");
+      }
+      case CAFFEINE_SOFT -> () -> Subject.of(Caffeine.newBuilder().softValues().build());
+      case GUAVA_SOFT -> () -> Subject.ofGuava(CacheBuilder.newBuilder().softValues().build());
       case CAFFEINE_SIZED, CAFFEINE_INFORMED ->
-          Subject.of(
-              workload.shape == ValueShape.MIXED
-                  ? Caffeine.newBuilder().maximumWeight(0).weigher(Contender::weigh).build()
-                  : Caffeine.newBuilder().maximumSize(0).build());
+          () ->
+              Subject.of(
+                  workload.shape == ValueShape.MIXED
+                      ? Caffeine.newBuilder().maximumWeight(0).weigher(Contender::weigh).build()
+                      : Caffeine.newBuilder().maximumSize(0).build());
     };
   }
 

@@ -172,6 +172,7 @@ final class HitRateChart {
   private Stroke stroke(Result result) {
     return switch (result.contender().kind()) {
       case EBB -> new Stroke("#0b63ce", 2.6);
+      case EBB_FILLING -> new Stroke("#5b3cc4", 1.4);
       case EBB_BASELINE -> new Stroke("#56b4e9", 1.4);
       case CAFFEINE_SOFT -> new Stroke("#e8650d", 1.6);
       case GUAVA_SOFT -> new Stroke("#cc79a7", 1.2);

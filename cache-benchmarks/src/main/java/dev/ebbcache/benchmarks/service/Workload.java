@@ -37,7 +37,8 @@ final class Workload {
   @Option(
       names = "--contenders",
       description =
-          "A list of ebb, caffeine-soft, guava-soft, caffeine-N (N percent of the heap, split evenly)"
+          "A list of ebb, ebb-filling (with maximizeHitRate), caffeine-soft, guava-soft,"
+              + " caffeine-N (N percent of the heap, split evenly)"
               + " and informed-N (split by what each cache is worth).")
   private String contenders = "ebb";
 
