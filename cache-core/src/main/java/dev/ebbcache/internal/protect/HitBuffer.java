@@ -34,6 +34,10 @@ final class HitBuffer<V> {
     next = 0;
   }
 
+  @Nullable Protectable<V> peek(int index) {
+    return entries[index];
+  }
+
   @Nullable Protectable<V> take(int index) {
     Protectable<V> entry = entries[index];
     if (entry != null) {

@@ -44,6 +44,10 @@ final class Pins<V> {
     return ownBytes;
   }
 
+  long bytesOf(Protectable<V> entry) {
+    return reached[entry.place - 1];
+  }
+
   @SuppressWarnings("unchecked") // only add stores there
   Protectable<V> get(int index) {
     return (Protectable<V>) requireNonNull(entries[index]);

@@ -24,13 +24,16 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ProtectedSet<V> {
   // With sampling, these keep the housekeeper under a hundredth of one processor.
-  private static final int ADMISSION_STEPS_PER_SECOND = 10_000;
-  private static final int REWEIGHING_STEPS_PER_SECOND = 3_000;
+  private static final int ADMISSION_STEPS_PER_SECOND = 8_000;
+  private static final int REWEIGHING_STEPS_PER_SECOND = 2_000;
   private static final long LONGEST_REST_NANOS = 100_000_000;
   private static final int MOST_CANDIDATES = 1_024;
 
+  /** Fewer recent hits than this may be chance. */
+  private static final int PROVEN_HEAT = 3;
+
   /** In one run, so many of the entries that were hit are weighed again, and as many in turn. */
-  private static final int MOST_REWEIGHED = 32;
+  private static final int REWEIGHED = 16;
 
   /** Until the budget has spoken, the cap is one part in this many of the heap. */
   private static final int FIRST_CAP_PARTS = 32;
@@ -58,6 +61,7 @@ public final class ProtectedSet<V> {
   // These belong to the task.
   private final Allowance admission = new Allowance(ADMISSION_STEPS_PER_SECOND);
   private final Allowance reweighing = new Allowance(REWEIGHING_STEPS_PER_SECOND);
+  private int unchangedInARow;
 
   /**
    * Starts nothing. Weight is in bytes if the cache has a weigher, and in entries otherwise.
@@ -76,8 +80,14 @@ public final class ProtectedSet<V> {
     this.sizes = sizes;
     this.heat = new Heat(entryCount);
     this.candidates = new HitBuffer<>(share == 0 ? 0 : MOST_CANDIDATES);
-    this.protectedHits = new HitBuffer<>(share == 0 ? 0 : MOST_REWEIGHED);
-    this.task = new PacedTask(housekeeping, this::maintain, LONGEST_REST_NANOS);
+    this.protectedHits = new HitBuffer<>(share == 0 ? 0 : REWEIGHED);
+    this.task =
+        new PacedTask(housekeeping, LONGEST_REST_NANOS) {
+          @Override
+          protected void run() {
+            maintain();
+          }
+        };
     this.maximumBytes = share == 0 ? 0 : Runtime.getRuntime().maxMemory() / FIRST_CAP_PARTS;
   }
 
@@ -173,11 +183,21 @@ public final class ProtectedSet<V> {
     protectedHits.rewind();
     for (int i = 0; i < protectedHits.capacity(); i++) {
       Protectable<V> hit = protectedHits.take(i);
-      if (spent < available) {
-        spent += reweigh(hit, scale) + (i < count() ? reweigh(nextInTurn(), scale) : 0);
+      if (spent < available / 2) {
+        spent += reweigh(hit, scale);
       }
     }
+    // If one value has grown, others probably have: go on until a stretch of them has not.
+    unchangedInARow = 0;
+    long count = count();
+    long left = count;
+    for (; left > 0 && unchangedInARow < REWEIGHED && spent < available; left--) {
+      spent += reweigh(nextInTurn(), scale);
+    }
     reweighing.spend(spent);
+    if (left > 0 && unchangedInARow < Math.min(REWEIGHED, count - left)) {
+      task.request(); // The allowance ran out amid growth.
+    }
   }
 
   private synchronized @Nullable Protectable<V> nextInTurn() {
@@ -194,6 +214,8 @@ public final class ProtectedSet<V> {
     Footprint footprint = scale.weigh(entry, value);
     synchronized (this) {
       if (entry.isProtected()) {
+        boolean grew = footprint.reachedBytes() > pins.bytesOf(entry);
+        unchangedInARow = grew ? 0 : unchangedInARow + 1;
         if (isEligible(footprint)) {
           pins.update(entry, footprint);
         } else {
@@ -209,6 +231,14 @@ public final class ProtectedSet<V> {
     long available = admission.available();
     long shareOfCache = (long) (share * (double) cacheWeight.getAsLong());
     long spent = 0;
+    // The allowance may not reach to all, so those that are known to be hot go first.
+    for (int i = 0; i < candidates.capacity() && spent < available; i++) {
+      Protectable<V> entry = candidates.peek(i);
+      if (entry != null && heat.of(entry) >= PROVEN_HEAT) {
+        spent += consider(entry, shareOfCache);
+        candidates.take(i);
+      }
+    }
     candidates.rewind();
     for (int i = 0; i < candidates.capacity(); i++) {
       Protectable<V> entry = candidates.take(i);

@@ -8,14 +8,16 @@ package dev.ebbcache.internal.size;
  * at a time.
  */
 public final class Allowance {
-  /** What can be saved up, and is there at first, so that a new cache is served without delay. */
-  private static final double MOST_SAVED = 200_000;
+  /** There from the start, so that a new cache is served without delay. */
+  private static final double FIRST_GRANT = 200_000;
+
+  private static final double MOST_SAVED = 40_000;
 
   /** A few milliseconds. The housekeeper also sheds, which must not have to wait for long. */
   private static final double MOST_AT_ONCE = 20_000;
 
   private final double stepsPerNano;
-  private double steps = MOST_SAVED;
+  private double steps = FIRST_GRANT;
   private long earnedUntil = System.nanoTime();
 
   public Allowance(int stepsPerSecond) {
@@ -25,12 +27,15 @@ public final class Allowance {
   /** The steps that may be spent now. Negative while an overdraft is being paid off. */
   public long available() {
     long now = System.nanoTime();
-    steps = Math.min(MOST_SAVED, steps + (now - earnedUntil) * stepsPerNano);
+    if (steps < MOST_SAVED) {
+      steps = Math.min(MOST_SAVED, steps + (now - earnedUntil) * stepsPerNano);
+    }
     earnedUntil = now;
     return (long) Math.min(MOST_AT_ONCE, steps);
   }
 
+  /** An overdraft is limited, so that one dear piece of work does not stop all for minutes. */
   public void spend(long spent) {
-    steps -= spent;
+    steps = Math.max(-MOST_AT_ONCE, steps - spent);
   }
 }

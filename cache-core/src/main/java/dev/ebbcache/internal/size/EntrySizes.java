@@ -18,7 +18,7 @@ import org.slf4j.LoggerFactory;
  * used as it is, and the sample speaks only for the rest.
  */
 public final class EntrySizes {
-  private static final int STEPS_PER_SECOND = 10_000;
+  private static final int STEPS_PER_SECOND = 8_000;
   private static final long LONGEST_REST_NANOS = 250_000_000;
 
   // A cache that hardly changes gets small samples.
@@ -72,7 +72,13 @@ public final class EntrySizes {
     this.table = table;
     this.entryCount = entryCount;
     this.onChange = onChange;
-    this.task = new PacedTask(housekeeping, this::sample, LONGEST_REST_NANOS);
+    this.task =
+        new PacedTask(housekeeping, LONGEST_REST_NANOS) {
+          @Override
+          protected void run() {
+            sample();
+          }
+        };
   }
 
   /** To be called when an entry is in the table. Needs no memory, and mostly reads two fields. */
@@ -117,6 +123,9 @@ public final class EntrySizes {
   }
 
   private void sample() {
+    if (entryCount.getAsLong() == 0) {
+      return;
+    }
     long available = allowance.available();
     if (available <= 0) {
       task.request();
@@ -145,7 +154,8 @@ public final class EntrySizes {
       LoggerFactory.getLogger(EntrySizes.class)
           .info(
               "The {} holds values that cannot be sized beyond a {}. It will take them for smaller"
-                  + " than they are, and will not protect them. Give the cache a weigher.",
+                  + " than they are, and will not protect them. Give the cache a weigher,"
+                  + " or see docs/entry-sizes.md.",
               housekeeping.label(),
               obstacle);
     }

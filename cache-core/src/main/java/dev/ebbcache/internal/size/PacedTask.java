@@ -10,7 +10,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * after each run; requests made meanwhile are served by one run after the rest. A flush of the
  * drainer cuts the rest short. Runs never overlap, and without requests there are none.
  */
-public final class PacedTask {
+public abstract class PacedTask {
   /** Rests double from this, because a new cache changes fastest. */
   private static final long FIRST_REST_NANOS = 1_000_000;
 
@@ -18,8 +18,9 @@ public final class PacedTask {
   private static final long FULL_HEAP_REST_NANOS = 1_000_000_000;
 
   private final Lane lane;
-  private final Runnable work;
   private final long longestRestNanos;
+
+  @SuppressWarnings("this-escape") // the trigger is not used before the first request
   private final Trigger trigger = new Trigger(this);
 
   /** Whether the trigger is queued, running or waiting for its timer. */
@@ -28,14 +29,16 @@ public final class PacedTask {
   private volatile boolean requested;
   private long restNanos = FIRST_REST_NANOS;
 
-  public PacedTask(Lane lane, Runnable work, long longestRestNanos) {
+  protected PacedTask(Lane lane, long longestRestNanos) {
     this.lane = lane;
-    this.work = work;
     this.longestRestNanos = longestRestNanos;
   }
 
+  /** The work. Not a lambda, whose linking would delay the JVM's first cache. */
+  protected abstract void run();
+
   /** Needs no memory. All calls but the first since the last run only read one field. */
-  public void request() {
+  public final void request() {
     if (!requested) {
       requested = true;
       if (active.compareAndSet(false, true)) {
@@ -56,7 +59,7 @@ public final class PacedTask {
     long rest = restNanos;
     restNanos = Math.min(2 * rest, longestRestNanos);
     try {
-      work.run();
+      run();
     } catch (OutOfMemoryError e) {
       requested = true;
       rest = FULL_HEAP_REST_NANOS;

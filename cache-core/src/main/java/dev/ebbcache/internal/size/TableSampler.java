@@ -24,7 +24,7 @@ final class TableSampler implements Consumer<Sized> {
   private static final double STRIDE = 0.6180339887498949;
 
   private static final int SPLITS_IN_A_STEP = 4;
-  private static final int EMPTY_BINS_IN_A_STEP = 32;
+  private static final int EMPTY_BINS_IN_A_STEP = 128;
   private static final int DEEPEST = 30;
 
   private final Supplier<? extends Spliterator<? extends Sized>> table;

@@ -247,12 +247,8 @@ class ProtectedSetTest extends TableFixture {
       var value = (AtomicReference<Object>) requireNonNull(entry(key).get());
       value.set(new byte[100_000]);
     }
-    until(
-        () -> {
-          set.limit(1_050_000); // As after a collection; there are no more hits.
-          flush();
-          return set.count() <= 10;
-        });
+    set.limit(1_050_000); // As after a collection; there are no more hits.
+    until(() -> set.count() <= 10);
   }
 
   @Test
