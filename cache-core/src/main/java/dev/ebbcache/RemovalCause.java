@@ -18,5 +18,10 @@ public enum RemovalCause {
   SIZE,
 
   /** The cache was over its share of the heap budget. */
-  PRESSURE
+  PRESSURE;
+
+  /** {@return whether the entry left without the application asking for it} */
+  public boolean wasEvicted() {
+    return this != EXPLICIT && this != REPLACED;
+  }
 }

@@ -2,7 +2,9 @@ package dev.ebbcache.cache;
 
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -55,5 +57,29 @@ public interface CacheLoader<K, V> {
    */
   default @Nullable V reload(K key, V oldValue) throws Exception {
     return load(key);
+  }
+
+  /**
+   * Returns a loader that does all its loading, also of a single key, with one bulk function.
+   *
+   * @param function gives the values that it finds for the keys
+   * @param <K> the type of the keys
+   * @param <V> the type of the values
+   * @return the loader
+   */
+  static <K, V> CacheLoader<K, V> bulk(
+      Function<? super Set<? extends K>, ? extends Map<? extends K, ? extends V>> function) {
+    Objects.requireNonNull(function, "function");
+    return new CacheLoader<>() {
+      @Override
+      public @Nullable V load(K key) {
+        return loadAll(Set.of(key)).get(key);
+      }
+
+      @Override
+      public Map<? extends K, ? extends V> loadAll(Set<? extends K> keys) {
+        return Objects.requireNonNull(function.apply(keys), "The bulk loader returned a null map");
+      }
+    };
   }
 }

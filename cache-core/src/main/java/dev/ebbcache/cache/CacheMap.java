@@ -10,15 +10,13 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentMap;
 import java.util.function.BiFunction;
 import java.util.function.Function;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** A soft cache as a map. Each write reads and sets its key under that key's lock. */
+/** A soft cache as a map. Each write is a condition and a change, which {@link Writes} applies. */
 final class CacheMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, V> {
   final SlotTable<K, V> table;
-
   private final ManualCache<K, V> cache;
-  private final KeyWrites<K, V> writes;
+  private final Writes<K, V> writes;
 
   CacheMap(ManualCache<K, V> cache) {
     this.cache = cache;
@@ -33,7 +31,7 @@ final class CacheMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K,
 
   @Override
   public boolean containsKey(Object key) {
-    return table.peek(key) != null;
+    return table.peek(table.probe(key)) != null;
   }
 
   @Override
@@ -43,21 +41,20 @@ final class CacheMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K,
 
   @Override
   public @Nullable V get(Object key) {
-    return cache.read(key);
+    return table.read(key, cache);
   }
 
   @Override
   public @Nullable V put(K key, V value) {
-    requireNonNull(value, "value");
-    return exchange(key, value, old -> true);
+    return writes.set(key, requireNonNull(value, "value"));
   }
 
   @Override
   public @Nullable V putIfAbsent(K key, V value) {
     requireNonNull(value, "value");
-    V present = exchange(key, value, old -> old == null);
+    V present = writes.write(key, Objects::isNull, old -> value).before();
     if (present != null) {
-      table.touch(key);
+      table.touch(table.probe(key));
     }
     return present;
   }
@@ -65,7 +62,7 @@ final class CacheMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K,
   @Override
   public @Nullable V replace(K key, V value) {
     requireNonNull(value, "value");
-    return exchange(key, value, old -> old != null);
+    return writes.write(key, Objects::nonNull, old -> value).before();
   }
 
   @Override
@@ -77,7 +74,7 @@ final class CacheMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K,
   @Override
   @SuppressWarnings("unchecked") // A key that is removed is only compared.
   public @Nullable V remove(Object key) {
-    return exchange((K) key, null, old -> true);
+    return writes.set((K) key, null);
   }
 
   @Override
@@ -87,70 +84,35 @@ final class CacheMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K,
     return value != null && compareAndSet((K) key, value, null);
   }
 
-  /** Sets the key if its old value passes the test, and returns the old value. */
-  private @Nullable V exchange(K key, @Nullable V value, Predicate<@Nullable V> test) {
-    return writes.locked(
-        key,
-        () -> {
-          V old = table.peek(key);
-          if (test.test(old)) {
-            writes.set(key, value);
-          }
-          return old;
-        });
-  }
-
   private boolean compareAndSet(K key, Object expected, @Nullable V value) {
-    return writes.locked(
-        key,
-        () -> {
-          V old = table.peek(key);
-          boolean matches = old != null && Objects.equals(expected, old);
-          if (matches) {
-            writes.set(key, value);
-          }
-          return matches;
-        });
+    return writes
+        .write(key, old -> old != null && Objects.equals(expected, old), old -> value)
+        .applied();
   }
 
   @Override
   public @Nullable V computeIfAbsent(K key, Function<? super K, ? extends @Nullable V> function) {
     requireNonNull(function, "function");
-    V present = cache.read(key);
-    if (present != null) {
-      return present;
-    }
-    return writes.locked(
-        key,
-        () -> {
-          V old = table.peek(key);
-          V value = old != null ? old : function.apply(key);
-          return old == null && value != null ? writes.set(key, value) : value;
-        });
+    V present = get(key);
+    return present != null
+        ? present
+        : writes.write(key, Objects::isNull, old -> function.apply(key)).after();
   }
 
   @Override
   public @Nullable V computeIfPresent(
       K key, BiFunction<? super K, ? super V, ? extends @Nullable V> function) {
     requireNonNull(function, "function");
-    return writes.locked(
-        key,
-        () -> {
-          V old = table.peek(key);
-          return old == null ? null : writes.update(key, old, function.apply(key, old));
-        });
+    return writes
+        .write(key, Objects::nonNull, old -> function.apply(key, requireNonNull(old)))
+        .after();
   }
 
   @Override
   public @Nullable V compute(
       K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
     requireNonNull(function, "function");
-    return writes.locked(
-        key,
-        () -> {
-          V old = table.peek(key);
-          return writes.update(key, old, function.apply(key, old));
-        });
+    return writes.write(key, null, old -> function.apply(key, old)).after();
   }
 
   @Override

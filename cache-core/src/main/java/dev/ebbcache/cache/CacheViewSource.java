@@ -13,7 +13,7 @@ final class CacheViewSource<K, V> extends ViewSource<K, V> {
   private final SlotTable<K, V> table;
 
   CacheViewSource(CacheMap<K, V> map) {
-    super(map, map.table.comparesByIdentity());
+    super(map, map.table.options.weakKeys());
     this.table = map.table;
   }
 
@@ -25,7 +25,7 @@ final class CacheViewSource<K, V> extends ViewSource<K, V> {
 
   @Override
   protected @Nullable V peek(Object key) {
-    return table.peek(key);
+    return table.peek(table.probe(key));
   }
 
   @Override
@@ -36,7 +36,7 @@ final class CacheViewSource<K, V> extends ViewSource<K, V> {
   private @Nullable Sighting<K, V> advance(Iterator<Slot<V>> slots, boolean needsValues) {
     while (slots.hasNext()) {
       Slot<V> slot = slots.next();
-      K key = table.keyOf(slot);
+      K key = table.books.keyOf(slot);
       if (key == null) {
         continue;
       }
@@ -44,7 +44,7 @@ final class CacheViewSource<K, V> extends ViewSource<K, V> {
         return new SeenSlot<>(key, null); // Reading the value would make the collector keep it.
       }
       V value = slot.get();
-      value = value != null ? value : table.peek(key); // It may have been overwritten.
+      value = value != null ? value : table.peek(table.probe(key)); // It may have been overwritten.
       if (value != null) {
         return new SeenSlot<>(key, needsValues ? value : null);
       }

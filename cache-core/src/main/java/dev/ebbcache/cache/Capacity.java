@@ -1,19 +1,25 @@
 package dev.ebbcache.cache;
 
-import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Policy;
 import dev.ebbcache.RemovalCause;
 import dev.ebbcache.internal.heap.HeapConsumer;
+import dev.ebbcache.internal.protect.ProtectedSet;
+import dev.ebbcache.internal.size.EntrySizes;
+import dev.ebbcache.internal.upkeep.Upkeep;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
-import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
- * Sets Caffeine's maximum to the least of the user's bound, the budget's limit and a horizon.
+ * Sets Caffeine's maximum to the least of the user's bound, the budget's limit and a horizon. All
+ * are in weight: bytes with a weigher, and otherwise entries.
  *
  * <p>Caffeine sizes its frequency sketch and its segments by the maximum, and ignores reads until
  * it is half full. With no bound it would know nothing when the budget first asks it to shed. The
  * horizon therefore stays at up to twice the weight held, and moves on before it could evict.
+ *
+ * <p>Resizing holds a monitor and no other kind of lock, for the reason that {@link Upkeep} gives.
  */
 final class Capacity implements HeapConsumer {
   private static final long FIRST_HORIZON_ENTRIES = 256;
@@ -27,59 +33,66 @@ final class Capacity implements HeapConsumer {
 
   private static final long CATCH_UP_PAUSE_NANOS = 250_000;
 
-  private final Cache<?, ?> caffeine;
-  private final Policy.Eviction<?, ?> eviction;
+  private final SlotTable<?, ?> table;
   private final SoftCacheCounters counters;
+  private final Policy.Eviction<?, ?> eviction;
+  private final Upkeep upkeep;
   private final ProtectedSet<?> protectedSet;
-  private final long userMaximum;
-  private final ReentrantLock resizing = new ReentrantLock();
+  private final @Nullable EntrySizes sizes;
 
-  /** The weight of the slots that are being stored. */
-  private final AtomicLong arriving = new AtomicLong();
+  /** The weight of the slots that are being stored, and one for each other change under way. */
+  private final AtomicLong changing = new AtomicLong();
 
-  /**
-   * An excess that waiting did not cure, as after an error in Caffeine. Nobody waits for it again.
-   */
-  private volatile long unevictable;
+  /** As the user gave it: in bytes for {@code maximumBytes}, even with no weigher. */
+  private volatile long givenMaximum;
 
   private volatile long budgetMaximum = Long.MAX_VALUE;
   private volatile long horizon;
 
+  /** An excess that eviction could not cure. Nobody waits for it again. */
+  private volatile long unevictable;
+
+  private boolean warned;
+
   Capacity(
-      Cache<?, ?> caffeine,
-      long userMaximum,
-      SoftCacheCounters counters,
-      ProtectedSet<?> protectedSet) {
-    this.caffeine = caffeine;
-    this.eviction = caffeine.policy().eviction().orElseThrow();
-    this.userMaximum = userMaximum;
-    this.counters = counters;
-    counters.weighsBytes = eviction.isWeighted();
-    counters.maximumWeight = userMaximum;
+      SlotTable<?, ?> table,
+      Policy.Eviction<?, ?> eviction,
+      Upkeep upkeep,
+      ProtectedSet<?> protectedSet,
+      @Nullable EntrySizes sizes) {
+    this.table = table;
+    this.counters = table.counters;
+    this.eviction = eviction;
+    this.upkeep = upkeep;
     this.protectedSet = protectedSet;
+    this.sizes = sizes;
+    this.givenMaximum = table.options.maximum();
     this.horizon = eviction.isWeighted() ? FIRST_HORIZON_BYTES : FIRST_HORIZON_ENTRIES;
     eviction.setMaximum(1); // An empty cache is half of this, so it starts to record reads.
-    eviction.setMaximum(Math.min(horizon, userMaximum));
+    update();
   }
 
-  /** To be called before a slot is stored. {@link #endWrite} must follow even if this throws. */
-  void beginWrite(Slot<?> slot) {
-    long weight = arriving.addAndGet(slot.weight) + counters.weight();
+  /** To be called before a slot is stored. {@link #endChange} must follow even if this throws. */
+  void beginStore(int slotWeight) {
+    long weight = changing.addAndGet(slotWeight) + counters.weight();
     if (isNearHorizon(weight)) {
-      resizing.lock();
-      try {
+      synchronized (this) {
         if (isNearHorizon(weight)) {
-          resize(2 * weight);
+          eviction.setMaximum(Math.min(2 * weight, maximum()));
+          horizon = 2 * weight; // Only now may other writers count on the room.
         }
-      } finally {
-        resizing.unlock();
       }
     }
   }
 
-  /** To be called once the slot has been admitted or discarded. */
-  void endWrite(Slot<?> slot) {
-    arriving.addAndGet(-slot.weight);
+  /** To be called before a removal. {@code endChange(1)} must follow. */
+  void beginRemoval() {
+    changing.incrementAndGet();
+  }
+
+  /** To be called once the change has been counted. */
+  void endChange(int weight) {
+    changing.addAndGet(-weight);
   }
 
   private boolean isNearHorizon(long weight) {
@@ -92,14 +105,21 @@ final class Capacity implements HeapConsumer {
    */
   void catchUp() {
     for (int attempt = 0; isOverrun(); attempt++) {
-      if (attempt == CATCH_UP_ATTEMPTS) {
-        unevictable = excess();
-        return;
-      }
       if (attempt > 1) {
         LockSupport.parkNanos(CATCH_UP_PAUSE_NANOS);
       }
-      caffeine.cleanUp();
+      long inserted = counters.insertedWeight();
+      long excess = changing.get() == 0 ? excess() : -1;
+      upkeep.cleanUp();
+      // With no other change under way, there is nobody to wait for.
+      if (excess == excess() && changing.get() == 0 && inserted == counters.insertedWeight()) {
+        if (attempt > 0 && excess > 0) {
+          unevictable = excess;
+          warnOfChangedKeys();
+        }
+      } else if (attempt >= CATCH_UP_ATTEMPTS) {
+        unevictable = excess();
+      }
     }
   }
 
@@ -115,41 +135,80 @@ final class Capacity implements HeapConsumer {
     return Math.max(0, counters.weight() - maximum());
   }
 
+  /** Not after an error in Caffeine, which has the same effect, and the heap may be full. */
+  void warnOfChangedKeys() {
+    synchronized (this) {
+      if (warned || upkeep.failures() > 0) {
+        return;
+      }
+      warned = true;
+    }
+    LoggerFactory.getLogger(SoftCache.class)
+        .warn(
+            "The {} has entries that it cannot find again, which leak: a key's hashCode or equals"
+                + " has changed since it was stored. Use immutable keys, or store a copy.",
+            table.lane.label());
+  }
+
   /** Why Caffeine has evicted a slot for its size. */
   RemovalCause causeOfEviction(Slot<?> slot) {
-    boolean usersBound = userMaximum <= budgetMaximum || slot.weight > userMaximum;
-    return usersBound ? RemovalCause.SIZE : RemovalCause.PRESSURE;
+    long own = counters.maximumWeight;
+    return own <= budgetMaximum || slot.weight() > own ? RemovalCause.SIZE : RemovalCause.PRESSURE;
+  }
+
+  long givenMaximum() {
+    return givenMaximum;
+  }
+
+  synchronized void setGivenMaximum(long maximum) {
+    givenMaximum = maximum;
+    update();
+  }
+
+  /** Takes in the user's bound and the mean size of an entry, after either has changed. */
+  synchronized void update() {
+    long own = givenMaximum;
+    if (sizes != null) {
+      double mean = sizes.meanBytes();
+      counters.bytesPerWeight = mean;
+      counters.sizeDoubtful = sizes.isPartial();
+      if (table.options.boundsBytes() && own != 0 && own != Long.MAX_VALUE) {
+        // At least one entry, or there would be none from which to correct the mean.
+        own = Double.isNaN(mean) ? Long.MAX_VALUE : Math.max(1, (long) (own / mean));
+      }
+    }
+    resize(own, budgetMaximum);
   }
 
   @Override
   public void limit(long maximumWeight, long protectedBytes) {
-    // First, because it needs no memory and no lock that a writer holds for long.
-    protectedSet.limit(
-        Math.min(userMaximum, maximumWeight), (long) (protectedBytes / counters.bytesPerWeight()));
-    resizing.lock();
-    try {
-      // While the maximum rises, what is still evicted is owed to the old limit.
-      if (maximumWeight > budgetMaximum) {
-        eviction.setMaximum(Math.min(horizon, Math.min(userMaximum, maximumWeight)));
-      }
-      budgetMaximum = maximumWeight;
-      resize(horizon);
-    } finally {
-      resizing.unlock();
+    protectedSet.limit(protectedBytes); // First, because it needs no lock that a writer holds.
+    synchronized (this) {
+      resize(counters.maximumWeight, maximumWeight);
     }
   }
 
-  private void resize(long newHorizon) {
-    eviction.setMaximum(Math.min(newHorizon, maximum()));
-    horizon = newHorizon; // Only now may other writers count on the room.
+  private void resize(long own, long budget) {
+    long maximum = Math.min(own, budget);
+    changing.incrementAndGet();
+    try {
+      protectedSet.cacheMaximum(maximum);
+      boolean rises = maximum > maximum();
+      if (rises) {
+        eviction.setMaximum(Math.min(horizon, maximum)); // Until here, the old limit is the cause.
+      }
+      counters.maximumWeight = own;
+      budgetMaximum = budget;
+      if (!rises) {
+        eviction.setMaximum(Math.min(horizon, maximum));
+      }
+    } finally {
+      changing.decrementAndGet();
+    }
   }
 
   private long maximum() {
-    return Math.min(userMaximum, budgetMaximum);
-  }
-
-  boolean weighsBytes() {
-    return eviction.isWeighted();
+    return Math.min(counters.maximumWeight, budgetMaximum);
   }
 
   @Override

@@ -17,6 +17,12 @@ final class IdentityKey {
     this.key = key;
   }
 
+  /** Returns the user's key for a probe, which may be that key itself. */
+  @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"})
+  static <K> K keyOf(Object probe) {
+    return (K) (probe instanceof IdentityKey identity ? identity.key : probe);
+  }
+
   @Override
   public boolean equals(@Nullable Object other) {
     return other instanceof Weak weak
@@ -68,7 +74,7 @@ final class IdentityKey {
     @Override
     public void run() {
       try {
-        table.remove(this);
+        table.remove(this, null, this);
       } catch (OutOfMemoryError e) {
         unlink();
       }

@@ -2,7 +2,8 @@ package dev.ebbcache.cache;
 
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import org.jspecify.annotations.Nullable;
+import org.jspecify.annotations.NonNull;
+import org.jspecify.annotations.NullUnmarked;
 
 /**
  * A {@link SoftCache} that has a loader of its own, and can therefore refresh its values. The rules
@@ -11,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param <K> the type of the keys
  * @param <V> the type of the values
  */
-public sealed interface LoadingSoftCache<K, V> extends SoftCache<K, V> permits SelfLoadingCache {
+public interface LoadingSoftCache<K, V> extends SoftCache<K, V> {
 
   /**
    * Returns the key's value, loading it on this thread if it is absent and nobody else is loading
@@ -22,11 +23,22 @@ public sealed interface LoadingSoftCache<K, V> extends SoftCache<K, V> permits S
    * @throws java.util.concurrent.CompletionException if the loader threw a checked exception
    * @throws IllegalStateException if the load needs its own key, directly or through others
    */
-  @Nullable V get(K key);
+  @NullUnmarked // Whether it can be null depends on the loader, which only the caller knows.
+  V get(@NonNull K key);
+
+  /**
+   * Returns the key's value without waiting for a load. A {@link CacheLoader} is called on the
+   * cache's {@linkplain SoftCache.Builder#executor executor}, an {@link AsyncCacheLoader} here.
+   *
+   * @param key the key
+   * @return the value, which is null if the load gave null; cancelling affects no other caller
+   */
+  CompletableFuture<V> getAsync(K key);
 
   /**
    * Returns the keys' values, loading the absent ones on this thread: with one call of {@link
-   * CacheLoader#loadAll} if the loader overrides it, and otherwise one by one.
+   * CacheLoader#loadAll} if the loader overrides it, and otherwise one by one. An {@link
+   * AsyncCacheLoader}'s loads are all started, and then awaited.
    *
    * @param keys the keys; repeats are ignored
    * @return an unmodifiable map of the keys that have a value
@@ -40,8 +52,19 @@ public sealed interface LoadingSoftCache<K, V> extends SoftCache<K, V> permits S
    * old value meanwhile. If the loader fails or the executor refuses, the old value stays and the
    * failure is logged and counted. If the loader returns null, the entry is removed.
    *
+   * <p>The loader runs with this thread's context class loader. It is not called if the value to
+   * refresh has gone by then: the future then gives what the key has, which may be null.
+   *
    * @param key the key
    * @return the load's outcome; cancelling it does not affect the load
    */
   CompletableFuture<V> refresh(K key);
+
+  /**
+   * Refreshes each of the keys, as {@link #refresh} does.
+   *
+   * @param keys the keys; repeats are ignored
+   * @return an unmodifiable map of the keys that have a value; it fails if any refresh does
+   */
+  CompletableFuture<Map<K, V>> refreshAll(Iterable<? extends K> keys);
 }

@@ -2,8 +2,12 @@ package dev.ebbcache.cache;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.CacheSizing;
 import dev.ebbcache.internal.heap.Ledger;
+import dev.ebbcache.internal.load.AsyncLoads;
+import dev.ebbcache.internal.load.Loads;
+import dev.ebbcache.internal.option.Options;
+import java.time.Duration;
 import java.util.Collections;
 import java.util.Map;
 import java.util.Objects;
@@ -11,64 +15,66 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentMap;
-import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A soft cache's face: reads go to the table, writes to the key locks and misses to loading. */
+/**
+ * A soft cache's face. Reads go to the {@link SlotTable}, changes to {@link Writes}, and misses to
+ * {@link Loads} or {@link AsyncLoads}.
+ */
 sealed class ManualCache<K, V> implements SoftCache<K, V> permits SelfLoadingCache {
-  final SoftCacheOptions<K, V> options;
-  final Lane lane;
   final SlotTable<K, V> table;
-  final KeyWrites<K, V> writes;
-  final Loading<K, V> loading;
+  final Writes<K, V> writes;
+  final Loads<K, V> loads;
+  final AsyncLoads<K, V> asyncLoads;
 
-  private final BiConsumer<K, Slot<V>> onStale = this::onStale;
   private final ConcurrentMap<K, V> view;
+  private final Supplier<CacheSizing> sizing;
 
   ManualCache(SoftCacheOptions<K, V> options) {
-    this.options = options;
-    lane = Lane.open(options.drainer(), "cache", options.name());
-    table = new SlotTable<>(options, lane);
-    writes = new KeyWrites<>(table);
-    loading = new Loading<>(table, writes);
+    table = new SlotTable<>(options);
+    writes = new Writes<>(table);
+    loads =
+        new Loads<>(
+            writes,
+            writes.claims,
+            table.lane,
+            options.weakKeys(),
+            options.loadTimeout(),
+            options.ticker());
+    asyncLoads = new AsyncLoads<>(loads, options.executor());
     view = new CacheMap<>(this);
+    sizing = ((Ledger) options.heapBudget()).join(table.capacity, table.housekeeping);
   }
 
-  /** Shows the fully built cache to other threads. */
-  final void start() {
-    var unused = ((Ledger) options.heapBudget()).join(table.capacity, table.housekeeping);
-    lane.publish(this);
-  }
-
-  /** Hears of a hit on a value that is due for a refresh. */
-  void onStale(K key, Slot<V> slot) {}
-
-  final @Nullable V read(Object key) {
-    return table.read(key, onStale);
-  }
+  /** Hears of each hit. */
+  void onHit(Object probe, Slot<V> slot) {}
 
   @Override
   public final @Nullable V getIfPresent(K key) {
-    return read(key);
+    return table.read(key, this);
+  }
+
+  @Override
+  public final @Nullable V getIfPresentQuietly(K key) {
+    return table.peek(table.probe(key));
   }
 
   @Override
   public final @Nullable V get(K key, Function<? super K, ? extends @Nullable V> loader) {
     requireNonNull(loader, "loader");
-    V value = read(key);
-    return value != null ? value : loading.load(key, loader::apply);
+    V value = getIfPresent(key);
+    return value != null ? value : loads.load(key, loader);
   }
 
   @Override
   public final CompletableFuture<V> getAsync(
       K key, Function<? super K, ? extends CompletableFuture<? extends V>> loader) {
     requireNonNull(loader, "loader");
-    V value = read(key);
-    return value != null
-        ? CompletableFuture.completedFuture(value)
-        : loading.loadAsync(key, loader);
+    V value = getIfPresent(key);
+    return value != null ? CompletableFuture.completedFuture(value) : asyncLoads.load(key, loader);
   }
 
   @Override
@@ -81,24 +87,33 @@ sealed class ManualCache<K, V> implements SoftCache<K, V> permits SelfLoadingCac
       Iterable<? extends K> keys,
       Function<? super Set<? extends K>, ? extends Map<? extends K, ? extends V>> loader) {
     requireNonNull(loader, "loader");
-    return collect(keys, result -> loading.loadAll(result, loader::apply));
+    return collect(keys, result -> loads.loadAll(result, loader));
   }
 
   /** Reads the keys, lets {@code filler} replace the nulls, and drops those that remain. */
   final Map<K, V> collect(Iterable<? extends K> keys, Consumer<Map<K, @Nullable V>> filler) {
-    Map<K, @Nullable V> result = loading.newMap();
+    Map<K, @Nullable V> result = distinct(keys);
+    result.replaceAll((key, absent) -> getIfPresent(key));
+    filler.accept(result);
+    return withoutNulls(result);
+  }
+
+  final Map<K, @Nullable V> distinct(Iterable<? extends K> keys) {
+    Map<K, @Nullable V> result = loads.newMap();
     for (K key : requireNonNull(keys, "keys")) {
       result.put(requireNonNull(key, "key"), null);
     }
-    result.replaceAll((key, absent) -> read(key));
-    filler.accept(result);
+    return result;
+  }
+
+  final Map<K, V> withoutNulls(Map<K, @Nullable V> result) {
     result.values().removeIf(Objects::isNull);
     return Collections.unmodifiableMap(result);
   }
 
   @Override
   public final void put(K key, V value) {
-    writes.write(key, requireNonNull(value, "value"));
+    writes.set(key, requireNonNull(value, "value"));
   }
 
   @Override
@@ -108,12 +123,12 @@ sealed class ManualCache<K, V> implements SoftCache<K, V> permits SelfLoadingCac
 
   @Override
   public final void invalidate(K key) {
-    writes.write(key, null);
+    writes.set(key, null);
   }
 
   @Override
   public final void invalidateAll(Iterable<? extends K> keys) {
-    requireNonNull(keys, "keys").forEach(this::invalidate);
+    writes.invalidateAll(requireNonNull(keys, "keys"));
   }
 
   @Override
@@ -123,7 +138,23 @@ sealed class ManualCache<K, V> implements SoftCache<K, V> permits SelfLoadingCac
 
   @Override
   public final long estimatedSize() {
-    return table.counters.size();
+    return table.counters.entryCount();
+  }
+
+  @Override
+  public final Optional<Duration> ageOf(K key) {
+    return table.ageOf(table.probe(key));
+  }
+
+  @Override
+  public final long getMaximum() {
+    return table.capacity.givenMaximum();
+  }
+
+  @Override
+  public final void setMaximum(long maximum) {
+    table.capacity.setGivenMaximum(Options.nonNegative("maximum", maximum));
+    table.lane.afterWrite();
   }
 
   @Override
@@ -133,22 +164,23 @@ sealed class ManualCache<K, V> implements SoftCache<K, V> permits SelfLoadingCac
 
   @Override
   public final SoftCacheStats stats() {
-    return table.stats();
+    return table.stats(sizing.get());
   }
 
   @Override
   public final void cleanUp() {
     table.cleanUp();
-    lane.afterWrite();
+    loads.endOverdue();
+    table.lane.afterWrite();
   }
 
   @Override
   public final Optional<String> name() {
-    return Optional.ofNullable(options.name());
+    return Optional.ofNullable(table.options.name());
   }
 
   @Override
   public final String toString() {
-    return lane.label();
+    return table.lane.label();
   }
 }

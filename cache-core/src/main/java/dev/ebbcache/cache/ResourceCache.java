@@ -14,6 +14,8 @@ import dev.ebbcache.internal.cleanup.RegistryOptions.Leaks;
 import dev.ebbcache.internal.cleanup.SharedResource;
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.option.Options;
+import dev.ebbcache.internal.resource.ResourceLoads;
+import dev.ebbcache.internal.resource.ResourceTable;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -68,7 +70,7 @@ public final class ResourceCache<K, V extends AutoCloseable> implements Componen
     values = new Registry(lane, new RegistryOptions(Budget.UNLIMITED, null, null));
     leases = new Registry(lane, new RegistryOptions(Budget.UNLIMITED, leaks, null));
     table = new ResourceTable<>(builder.policy(), builder.expires(), lane);
-    loads = new ResourceLoads<>(table, values, lane, opener);
+    loads = new ResourceLoads<>(table, values, lane, opener::open);
   }
 
   /**
@@ -86,7 +88,11 @@ public final class ResourceCache<K, V extends AutoCloseable> implements Componen
    * <p>One thread opens a key at a time, outside every lock. The others wait for it, and an
    * interrupt does not end that wait. A failure is not cached, and reaches the waiters too; if it
    * is unchecked, it is thrown as it is. An opener may acquire other keys. If evicted values are
-   * queueing up to be closed, opening first waits for up to 100 ms.
+   * queueing up to be closed, opening first waits for up to 100 ms. If the opening thread is
+   * interrupted, the waiters open the key themselves.
+   *
+   * <p>An earlier value of the key that is no longer leased is closed first: on this thread, or by
+   * another, which is awaited for up to five seconds. One that is still leased stays open.
    *
    * @param key the key
    * @return a new lease, which the caller must close
@@ -112,18 +118,12 @@ public final class ResourceCache<K, V extends AutoCloseable> implements Componen
    * @param key the key
    */
   public void invalidate(K key) {
-    // In this order: a load that escapes the first step has its value in the table for the second.
-    loads.cancel(requireNonNull(key, "key"));
-    table.remove(key);
-    lane.afterWrite();
+    loads.invalidate(requireNonNull(key, "key"));
   }
 
-  /** Invalidates every key on this thread, as {@link #invalidate} does. */
+  /** Invalidates every key, as {@link #invalidate} does. All are removed before any is closed. */
   public void invalidateAll() {
-    loads.forEachKey(this::invalidate);
-    table.keys().forEach(this::invalidate);
-    table.clear(); // for the expired, which the keys leave out
-    lane.afterWrite();
+    loads.invalidateAll();
   }
 
   /**

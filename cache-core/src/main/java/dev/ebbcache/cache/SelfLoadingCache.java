@@ -1,21 +1,56 @@
 package dev.ebbcache.cache;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.ebbcache.internal.flight.Claim;
+import dev.ebbcache.internal.load.AsyncLoads;
+import java.time.Duration;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.Executor;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A soft cache with a loader of its own. */
+/** A soft cache with a loader of its own, which either blocks or returns a future. */
 final class SelfLoadingCache<K, V> extends ManualCache<K, V> implements LoadingSoftCache<K, V> {
-  private final CacheLoader<? super K, V> loader;
-  private final boolean loadsInBulk;
-  private final Refreshing<K, V> refreshing;
+  private final AsyncLoads.Reloader<K, V> reloader;
+  private final long refreshNanos;
+
+  /** Null if the loader returns futures. */
+  private final @Nullable Function<K, @Nullable V> blockingLoader;
+
+  /** Null unless the loader overrides {@code loadAll}. */
+  private final @Nullable Function<Set<K>, Map<?, ?>> bulkLoader;
 
   SelfLoadingCache(SoftCacheOptions<K, V> options, CacheLoader<? super K, V> loader) {
     super(options);
-    this.loader = loader;
-    this.loadsInBulk = overridesLoadAll(loader);
-    this.refreshing = new Refreshing<>(this, loader);
+    refreshNanos = refreshNanos(options);
+    blockingLoader = key -> load(loader, key, null);
+    bulkLoader = overridesLoadAll(loader) ? keys -> call(() -> loader.loadAll(keys)) : null;
+    reloader = (key, old) -> completedFuture(load(loader, key, old));
+  }
+
+  SelfLoadingCache(AsyncCacheLoader<? super K, V> loader, SoftCacheOptions<K, V> options) {
+    super(options);
+    Executor executor = asyncLoads::execute;
+    refreshNanos = refreshNanos(options);
+    blockingLoader = null;
+    bulkLoader = null;
+    reloader =
+        (key, old) ->
+            call(
+                () ->
+                    old == null
+                        ? loader.asyncLoad(key, executor)
+                        : loader.asyncReload(key, old, executor));
+  }
+
+  private static long refreshNanos(SoftCacheOptions<?, ?> options) {
+    Duration interval = options.refreshAfterWrite();
+    return interval == null ? 0 : interval.toNanos();
   }
 
   private static boolean overridesLoadAll(CacheLoader<?, ?> loader) {
@@ -27,31 +62,107 @@ final class SelfLoadingCache<K, V> extends ManualCache<K, V> implements LoadingS
     }
   }
 
+  private static <K, V> @Nullable V load(CacheLoader<? super K, V> loader, K key, @Nullable V old) {
+    try {
+      return old == null ? loader.load(key) : loader.reload(key, old);
+    } catch (Exception e) {
+      throw unchecked(e);
+    }
+  }
+
+  private static <T> T call(Callable<T> call) {
+    try {
+      return call.call();
+    } catch (Exception e) {
+      throw unchecked(e);
+    }
+  }
+
+  private static RuntimeException unchecked(Exception failure) {
+    if (failure instanceof InterruptedException) {
+      Thread.currentThread().interrupt();
+    }
+    return Claim.unchecked(failure);
+  }
+
   @Override
   public @Nullable V get(K key) {
-    V value = read(key);
-    return value != null ? value : loading.load(key, loader);
+    V value = getIfPresent(key);
+    if (value != null) {
+      return value;
+    }
+    return blockingLoader != null ? loads.load(key, blockingLoader) : join(start(key));
+  }
+
+  @Override
+  public CompletableFuture<V> getAsync(K key) {
+    V value = getIfPresent(key);
+    return value != null ? completedFuture(value) : start(key);
+  }
+
+  private CompletableFuture<V> start(K key) {
+    return blockingLoader != null
+        ? asyncLoads.queue(key, reloader, /* refresh= */ false)
+        : asyncLoads.load(key, same -> reloader.apply(same, null));
+  }
+
+  private static <V> @Nullable V join(CompletableFuture<V> future) {
+    try {
+      return future.join();
+    } catch (CompletionException e) {
+      throw e.getCause() == null ? e : Claim.unchecked(e.getCause());
+    }
   }
 
   @Override
   public Map<K, V> getAll(Iterable<? extends K> keys) {
-    if (loadsInBulk) {
-      return collect(keys, result -> loading.loadAll(result, loader::loadAll));
+    return collect(keys, this::loadMissing);
+  }
+
+  private void loadMissing(Map<K, @Nullable V> result) {
+    var loader = blockingLoader;
+    if (bulkLoader != null) {
+      loads.loadAll(result, bulkLoader);
+    } else if (loader != null) {
+      // Not as one load, in which a key that needs another of the keys would look like a cycle.
+      result.replaceAll((key, value) -> value != null ? value : loads.load(key, loader));
+    } else {
+      startMissing(result, this::start).forEach((key, future) -> result.put(key, join(future)));
     }
-    // Not as one load, in which a key that needs another of the keys would look like a cycle.
-    return collect(
-        keys,
-        result ->
-            result.replaceAll((key, value) -> value != null ? value : loading.load(key, loader)));
+  }
+
+  private Map<K, CompletableFuture<V>> startMissing(
+      Map<K, @Nullable V> result, Function<K, CompletableFuture<V>> starter) {
+    Map<K, CompletableFuture<V>> futures = loads.newMap();
+    for (Map.Entry<K, @Nullable V> entry : result.entrySet()) {
+      if (entry.getValue() == null) {
+        futures.put(entry.getKey(), starter.apply(entry.getKey()));
+      }
+    }
+    return futures;
   }
 
   @Override
   public CompletableFuture<V> refresh(K key) {
-    return refreshing.refresh(key, null).future(lane);
+    return asyncLoads.queue(key, reloader, /* refresh= */ true);
   }
 
   @Override
-  void onStale(K key, Slot<V> slot) {
-    refreshing.refresh(key, slot);
+  public CompletableFuture<Map<K, V>> refreshAll(Iterable<? extends K> keys) {
+    Map<K, @Nullable V> result = distinct(keys);
+    Map<K, CompletableFuture<V>> futures = startMissing(result, this::refresh);
+    return CompletableFuture.allOf(futures.values().toArray(new CompletableFuture<?>[0]))
+        .thenApply(
+            done -> {
+              futures.forEach((key, future) -> result.put(key, future.join()));
+              return withoutNulls(result);
+            });
+  }
+
+  @Override
+  void onHit(Object probe, Slot<V> slot) {
+    if (refreshNanos != 0 && table.ageOf(slot) >= refreshNanos) {
+      asyncLoads.refreshStale(IdentityKey.keyOf(probe), probe, slot, reloader);
+    }
   }
 }

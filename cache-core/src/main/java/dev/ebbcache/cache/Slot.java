@@ -1,52 +1,45 @@
 package dev.ebbcache.cache;
 
+import dev.ebbcache.RemovalCause;
 import dev.ebbcache.internal.drain.Reclaimable;
-import dev.ebbcache.internal.drain.Task;
+import dev.ebbcache.internal.law.Demand;
+import dev.ebbcache.internal.protect.Protectable;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
-import java.lang.ref.SoftReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One stored value: what Caffeine maps a key to. Every write makes a new one. It is its own task,
- * so that a mass clearing, which happens when the heap is full, needs no memory to be queued.
+ * One stored value: what Caffeine maps a key to. Every write makes a new one. It takes 56 bytes,
+ * and has no room for another reference.
  */
-class Slot<V> extends SoftReference<V> implements Reclaimable, Task {
-  /** Being stored, and not yet counted. */
-  static final byte NEW = 0;
+class Slot<V> extends Protectable<V> implements Reclaimable {
+  static final byte LIVE = -1;
 
-  /** Being stored over a slot with the very same value, so it is never counted as an insert. */
-  static final byte RENEWAL = 1;
+  /** A write of its key is building on it, and will say what became of it. */
+  static final byte HELD = -2;
 
-  static final byte LIVE = 2;
-  static final byte PROTECTED = 3;
-
-  /** Gone for good. The thread that sets this settles the slot's account. */
-  static final byte RETIRED = 4;
+  /** Gone for good. The thread that sets this reports the removal. */
+  static final byte RETIRED = -3;
 
   private static final VarHandle STATE = findState();
 
   /** The user's key, or its {@link IdentityKey.Weak}. */
   final Object key;
 
-  final int weight;
+  /** The key's {@link Demand#level}, so that a hit needs no second hash code. */
+  final byte level;
 
-  /** These four belong to the {@link ProtectedSet}. */
-  short heat;
+  /** The cache's {@link ClearedSlots}; once the slot is among them, the next of them or null. */
+  @Nullable Object link;
 
-  @Nullable V pinned;
-  @Nullable Slot<V> before;
-  @Nullable Slot<V> after;
+  /** One of the constants, or the ordinal of the {@link RemovalCause} that met it while held. */
+  private volatile byte state = LIVE;
 
-  private final SlotTable<?, V> table;
-  private volatile byte state;
-  private @Nullable Task nextTask;
-
-  Slot(SlotTable<?, V> table, Object key, V value, int weight) {
-    super(value, table.housekeeping.queue());
-    this.table = table;
+  Slot(ClearedSlots<V> cleared, Object key, V value, int level) {
+    super(value, cleared.queue());
+    this.link = cleared;
     this.key = key;
-    this.weight = weight;
+    this.level = (byte) level;
   }
 
   final byte state() {
@@ -57,38 +50,21 @@ class Slot<V> extends SoftReference<V> implements Reclaimable, Task {
     return STATE.compareAndSet(this, from, to);
   }
 
-  /** Returns the state before. */
-  final byte retire() {
-    byte prior = state;
-    while (!advance(prior, RETIRED)) {
-      prior = state;
-    }
-    return prior;
+  @Override
+  public int weight() {
+    return 1;
   }
 
-  /** Removal calls the key's {@code hashCode}, which a queue reader must not. */
+  @Override
+  public final @Nullable Object heldKey() {
+    return key instanceof IdentityKey.Weak ? null : key;
+  }
+
   @Override
   public final void unlink() {
-    table.housekeeping.submit(this);
-  }
-
-  @Override
-  public final void run() {
-    try {
-      table.removeCleared(this);
-    } catch (OutOfMemoryError e) {
-      unlink();
+    if (link instanceof ClearedSlots<?> cleared) {
+      cleared.add(this);
     }
-  }
-
-  @Override
-  public final @Nullable Task next() {
-    return nextTask;
-  }
-
-  @Override
-  public final void setNext(@Nullable Task next) {
-    nextTask = next;
   }
 
   private static VarHandle findState() {
@@ -99,15 +75,19 @@ class Slot<V> extends SoftReference<V> implements Reclaimable, Task {
     }
   }
 
-  /** The slot of a cache that refreshes, or that gives each entry its own lifetime. */
-  static final class Timed<V> extends Slot<V> {
-    final long storedAt;
-    final long lifetimeNanos;
+  /** The slot of a cache that weighs its entries, refreshes them or gives each its own lifetime. */
+  static final class Detailed<V> extends Slot<V> {
+    int weight;
+    long storedAt;
+    long lifetime;
 
-    Timed(SlotTable<?, V> table, Object key, V value, int weight, long storedAt, long lifetime) {
-      super(table, key, value, weight);
-      this.storedAt = storedAt;
-      this.lifetimeNanos = lifetime;
+    Detailed(ClearedSlots<V> cleared, Object key, V value, int level) {
+      super(cleared, key, value, level);
+    }
+
+    @Override
+    public int weight() {
+      return weight;
     }
   }
 }

@@ -7,69 +7,93 @@ import dev.ebbcache.RemovalListener;
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.drain.LinkedTask;
 import dev.ebbcache.internal.drain.RemovalNotifier;
+import dev.ebbcache.internal.protect.ProtectedSet;
 import java.lang.ref.SoftReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Accounts for each slot once as it comes and once as it goes, whichever threads notice and in
- * whatever order. The slot's state is the token. Counting allocates nothing, so an {@link
- * OutOfMemoryError} cannot leave it half done.
+ * Accounts for each slot once as it goes, whichever threads notice and in whatever order. The
+ * slot's state is the token. Counting allocates nothing, so an {@link OutOfMemoryError} cannot
+ * leave it half done.
+ *
+ * <p>Eviction waits for no write. If it takes a slot that a write holds, it only notes its cause,
+ * and the write has the last word: a value is never both reported as evicted and built upon.
  */
+@SuppressWarnings("EnumOrdinal") // An index that never leaves this class.
 final class SlotBooks<K, V> {
+  private static final RemovalCause[] CAUSES = RemovalCause.values();
+
   private final SoftCacheCounters counters;
   private final ProtectedSet<V> protectedSet;
-  private final boolean weakKeys;
   private final Lane lane;
   private final @Nullable RemovalListener<? super K, ? super V> listener;
   private final @Nullable RemovalNotifier<K, V> notifier;
 
   SlotBooks(
-      SoftCacheOptions<K, V> options,
+      @Nullable RemovalListener<? super K, ? super V> listener,
       Lane lane,
       SoftCacheCounters counters,
       ProtectedSet<V> protectedSet) {
     this.counters = counters;
     this.protectedSet = protectedSet;
-    this.weakKeys = options.weakKeys();
     this.lane = lane;
-    this.listener = options.listener();
+    this.listener = listener;
     this.notifier = listener == null ? null : new RemovalNotifier<>(lane, listener);
   }
 
-  /** Counts a write. The old slot goes first, so that the two never weigh in together. */
-  void succeed(@Nullable Slot<V> old, Slot<V> slot, boolean renewal) {
-    if (old != null && renewal) {
-      discard(old);
-    } else if (old != null) {
-      retire(old, RemovalCause.REPLACED);
-    }
-    admit(slot);
-  }
-
-  private void admit(Slot<V> slot) {
-    byte state = slot.state();
-    if (state < Slot.LIVE && slot.advance(state, Slot.LIVE)) {
-      counters.addWeight(slot.weight);
-      if (state == Slot.NEW) {
-        counters.inserted(slot.weight);
-      }
-    }
-  }
-
-  /** Counts and reports a slot that has left. If it had lost a half, that is the true cause. */
+  /** Accounts for a slot that has left the table, for a caller that does not hold it. */
   void retire(Slot<V> slot, RemovalCause cause) {
-    admit(slot); // It can be evicted before the thread that stored it gets this far.
+    giveBack(slot);
+    for (byte state = slot.state(); state == Slot.LIVE || state == Slot.HELD; ) {
+      if (state == Slot.LIVE
+          ? close(slot, state, cause)
+          : slot.advance(state, (byte) cause.ordinal())) {
+        return;
+      }
+      state = slot.state();
+    }
+  }
+
+  /** Accounts for a held slot that its write has removed. No cause means that the value stays. */
+  void retireHeld(Slot<V> slot, @Nullable RemovalCause cause) {
+    giveBack(slot);
+    for (byte state = slot.state(); state != Slot.RETIRED; state = slot.state()) {
+      close(slot, state, cause);
+    }
+  }
+
+  /** Ends a write's hold. If the write left the slot alone, a removal that met it counts now. */
+  void letGo(Slot<V> slot) {
+    byte state = slot.advance(Slot.HELD, Slot.LIVE) ? Slot.LIVE : slot.state();
+    if (state >= 0) {
+      close(slot, state, CAUSES[state]);
+    }
+  }
+
+  private void giveBack(Slot<V> slot) {
+    if (protectedSet.retire(slot)) {
+      counters.addWeight(-slot.weight());
+    }
+  }
+
+  /** Counts and reports the slot, unless its state has changed. A lost half is the true cause. */
+  private boolean close(Slot<V> slot, byte state, @Nullable RemovalCause cause) {
     K key = keyOf(slot);
     // Only for a listener, since get() tells the collector that the value is in use.
     V value = notifier == null ? null : slot.get();
     boolean collected = key == null || (notifier == null ? slot.refersTo(null) : value == null);
-    if (discard(slot)) {
+    if (!slot.advance(state, Slot.RETIRED)) {
+      return false;
+    }
+    slot.clear(); // A dead slot in the old generation would keep a young value alive.
+    if (cause != null) {
       RemovalCause trueCause = collected ? RemovalCause.COLLECTED : cause;
-      counters.removed(trueCause, slot.weight, /* lostKey= */ key == null);
+      counters.removed(trueCause, slot.weight(), /* lostKey= */ key == null);
       if (notifier != null && !(trueCause == RemovalCause.PRESSURE && reportSoftly(key, value))) {
         notifier.report(key, value, trueCause);
       }
     }
+    return true;
   }
 
   /** What is shed must stay within the collector's reach while it waits for a slow listener. */
@@ -90,25 +114,9 @@ final class SlotBooks<K, V> {
     }
   }
 
-  /** Gives back a slot's weight and protection, and reports nothing. False if that was done. */
-  boolean discard(Slot<V> slot) {
-    byte prior = slot.retire();
-    if (prior == Slot.RETIRED) {
-      return false;
-    }
-    if (prior == Slot.PROTECTED) {
-      protectedSet.remove(slot);
-    }
-    if (prior >= Slot.LIVE) {
-      counters.addWeight(-slot.weight);
-    }
-    slot.clear(); // A dead slot in the old generation would keep a young value alive.
-    return true;
-  }
-
   /** The user's key, or null if it was collected. */
   @SuppressWarnings("unchecked")
   @Nullable K keyOf(Slot<V> slot) {
-    return (K) (weakKeys ? ((IdentityKey.Weak) slot.key).get() : slot.key);
+    return (K) (slot.key instanceof IdentityKey.Weak weak ? weak.get() : slot.key);
   }
 }

@@ -1,17 +1,23 @@
 package dev.ebbcache.cache;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import com.github.benmanes.caffeine.cache.Expiry;
 import com.github.benmanes.caffeine.cache.Policy;
+import dev.ebbcache.CacheSizing;
 import dev.ebbcache.RemovalCause;
 import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.law.Demand;
+import dev.ebbcache.internal.option.Options;
+import dev.ebbcache.internal.protect.ProtectedSet;
+import dev.ebbcache.internal.size.EntrySizes;
+import dev.ebbcache.internal.upkeep.ExpiryTimer;
+import dev.ebbcache.internal.upkeep.Upkeep;
 import java.time.Duration;
 import java.util.Collection;
-import java.util.function.BiConsumer;
-import java.util.function.LongSupplier;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,13 +25,13 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The goals, in order: account for every value exactly once; keep Caffeine's hit rate while the
  * maximum moves; make hits cheap. Caffeine supplies the table, the eviction order and expiry, and
- * does its upkeep on the calling threads, so that no read is lost on the way to its policy and no
- * writer outruns eviction. A key's writers are serialized by {@link KeyWrites}; eviction, expiry
- * and draining take no key lock, and only ever remove. The weak point: an {@link OutOfMemoryError}
- * inside Caffeine's upkeep can leave an entry out of its eviction order, and that entry then stays
- * until it is cleared, overwritten or invalidated.
+ * does its upkeep on the calling threads, so that no writer outruns eviction. Only {@link Writes}
+ * stores, one write of a key at a time; eviction, expiry and draining only ever remove. The weak
+ * point: an {@link OutOfMemoryError} inside Caffeine's upkeep can leave an entry out of its
+ * eviction order, and that entry then stays until it is cleared, overwritten or invalidated.
  *
- * <p>A <em>probe</em> is a key in the form that the table compares: see {@link #probe}.
+ * <p>Each change holds a monitor that is its own, for the reason that {@link Upkeep} gives. A
+ * <em>probe</em> is a key in the form that the table compares: see {@link #probe}.
  */
 final class SlotTable<K, V> {
   /**
@@ -33,45 +39,60 @@ final class SlotTable<K, V> {
    */
   private static final int BUSY_PASS = 250;
 
+  final SoftCacheOptions<K, V> options;
   final Lane lane;
   final Lane housekeeping;
-  final SoftCacheCounters counters = new SoftCacheCounters();
+  final SoftCacheCounters counters;
+  final Demand demand;
+  final SlotBooks<K, V> books;
   final Capacity capacity;
 
   private final Upkeep upkeep;
   private final Cache<Object, Slot<V>> caffeine;
   private final Policy<Object, Slot<V>> policy;
+  private final ClearedSlots<V> cleared = new ClearedSlots<>(this);
+  private final @Nullable EntrySizes sizes;
   private final ProtectedSet<V> protectedSet;
-  private final SlotBooks<K, V> books;
-  private final SlotFactory<K, V> slots;
-  private final HitSampler sampler = new HitSampler();
+  private final HitSampler sampler;
   private final boolean weakKeys;
-  private final boolean expiresAfterAccess;
-  private final long refreshNanos;
-  private final LongSupplier ticker;
+  private final boolean readsChangeExpiry;
 
-  SlotTable(SoftCacheOptions<K, V> options, Lane lane) {
-    this.lane = lane;
+  SlotTable(SoftCacheOptions<K, V> options) {
+    this.options = options;
+    lane = Lane.open(options.drainer(), "cache", options.name());
     housekeeping = lane.housekeeping();
     weakKeys = options.weakKeys();
-    expiresAfterAccess = options.expireAfterAccess() != null;
-    refreshNanos = options.refreshAfterWrite() == null ? 0 : options.refreshAfterWrite().toNanos();
-    ticker = options.ticker();
-    protectedSet = new ProtectedSet<>(options.protectedShare(), counters);
-    books = new SlotBooks<>(options, lane, counters, protectedSet);
-    slots = new SlotFactory<>(this, options);
+    readsChangeExpiry = options.readsChangeExpiry();
+    demand = new Demand(options.missCost());
+    counters = new SoftCacheCounters(options.weigher() != null, demand);
+    sampler = new HitSampler(counters);
     upkeep = new Upkeep(housekeeping);
-    caffeine = upkeep.build(configure(options));
+    caffeine = upkeep.build(configure());
     policy = caffeine.policy();
-    capacity = new Capacity(caffeine, options.maximumWeight(), counters, protectedSet);
+    sizes =
+        options.weigher() != null
+            ? null
+            : new EntrySizes(
+                housekeeping,
+                () -> slots().spliterator(),
+                counters::entryCount,
+                this::onNewMeanSize);
+    protectedSet =
+        new ProtectedSet<>(
+            housekeeping, options.protectedShare(), counters::entryCount, counters::weight, sizes);
+    books = new SlotBooks<>(options.listener(), lane, counters, protectedSet);
+    capacity = new Capacity(this, policy.eviction().orElseThrow(), upkeep, protectedSet, sizes);
   }
 
-  private Caffeine<Object, Slot<V>> configure(SoftCacheOptions<K, V> options) {
-    Caffeine<Object, Slot<V>> builder = Caffeine.newBuilder().evictionListener(this::onEviction);
+  private Caffeine<Object, Slot<V>> configure() {
+    Caffeine<Object, Slot<V>> builder = Caffeine.newBuilder().evictionListener(this::onRemoval);
+    if (options.initialCapacity() > 0) {
+      builder.initialCapacity(options.initialCapacity());
+    }
     if (options.weigher() == null) {
       builder.maximumSize(Long.MAX_VALUE);
     } else {
-      builder.maximumWeight(Long.MAX_VALUE).weigher((Object key, Slot<V> slot) -> slot.weight);
+      builder.maximumWeight(Long.MAX_VALUE).weigher((Object key, Slot<V> slot) -> slot.weight());
     }
     if (options.expireAfterWrite() != null) {
       builder.expireAfterWrite(options.expireAfterWrite());
@@ -79,32 +100,35 @@ final class SlotTable<K, V> {
     if (options.expireAfterAccess() != null) {
       builder.expireAfterAccess(options.expireAfterAccess());
     }
-    if (options.expireAfter() != null) {
-      builder.expireAfter(
-          Expiry.writing(
-              (Object key, Slot<V> slot) ->
-                  Duration.ofNanos(((Slot.Timed<V>) slot).lifetimeNanos)));
+    if (options.expiry() != null) {
+      builder.expireAfter(new SlotExpiry());
     }
     if (options.expires()) {
       builder
           .ticker(options.ticker()::getAsLong)
-          .scheduler(new ExpiryTimer<>(this, SlotTable::cleanUp, housekeeping));
+          .scheduler(new ExpiryTimer<>(this, SlotTable::cleanUp, housekeeping))
+          .removalListener(this::onRemoval); // For what removeExpired meets that is still live.
     }
     return builder;
   }
 
-  /** Runs under Caffeine's locks, before the slot disappears from the table. */
-  private void onEviction(
+  /** Hears of an eviction under Caffeine's locks, before the slot disappears from the table. */
+  private void onRemoval(
       @Nullable Object key,
-      @Nullable Slot<V> slot,
+      @Nullable Slot<V> removed,
       com.github.benmanes.caffeine.cache.RemovalCause cause) {
-    boolean expired = cause == com.github.benmanes.caffeine.cache.RemovalCause.EXPIRED;
-    Slot<V> evicted = requireNonNull(slot);
-    books.retire(evicted, expired ? RemovalCause.EXPIRED : capacity.causeOfEviction(evicted));
+    Slot<V> slot = requireNonNull(removed);
+    if (cause == com.github.benmanes.caffeine.cache.RemovalCause.SIZE) {
+      books.retire(slot, capacity.causeOfEviction(slot));
+    } else if (cause == com.github.benmanes.caffeine.cache.RemovalCause.EXPIRED) {
+      books.retire(slot, RemovalCause.EXPIRED);
+    } else if (cause == com.github.benmanes.caffeine.cache.RemovalCause.EXPLICIT) {
+      books.retire(slot, RemovalCause.EXPLICIT);
+    }
   }
 
-  boolean comparesByIdentity() {
-    return weakKeys;
+  private void onNewMeanSize() {
+    capacity.update();
   }
 
   /** Returns the key itself, or a stand-in that compares by identity. Refuses null. */
@@ -113,153 +137,204 @@ final class SlotTable<K, V> {
     return weakKeys ? new IdentityKey(key) : key;
   }
 
-  /** Looks a key up as a use of it. Tells {@code onStale} if the value is due for a refresh. */
-  @Nullable V read(Object key, BiConsumer<K, Slot<V>> onStale) {
+  /** Looks a key up as a use of it, and tells the cache of a hit, which may start a refresh. */
+  @Nullable V read(Object key, ManualCache<K, V> cache) {
     Object probe = probe(key);
-    boolean skipped = sampler.skips();
-    Slot<V> slot = skipped && !expiresAfterAccess ? slotOf(probe) : caffeine.getIfPresent(probe);
+    boolean reported = sampler.reports();
+    Slot<V> slot = reported || readsChangeExpiry ? touch(probe) : find(probe);
     V value = slot == null ? null : slot.get();
     if (slot == null || value == null) {
-      value = slot == null ? null : peek(key);
-      (value == null ? counters.misses : counters.hits).increment();
-      return value;
+      return recheck(probe, slot != null);
     }
     counters.hits.increment();
-    if (!skipped) {
-      sampler.hitReported();
+    if (demand.samples(slot.level)) {
+      demand.hit(probe.hashCode());
+    }
+    if (reported) {
       protectedSet.recordHit(slot, value);
     }
-    if (refreshNanos != 0) {
-      checkAge(slot, onStale);
+    cache.onHit(probe, slot);
+    return value;
+  }
+
+  private @Nullable V recheck(Object probe, boolean foundSlot) {
+    V value = foundSlot ? peek(probe) : null;
+    if (value == null) {
+      counters.misses.increment();
+      demand.missed(probe.hashCode());
+    } else {
+      counters.hits.increment();
     }
     return value;
   }
 
-  private void checkAge(Slot<V> slot, BiConsumer<K, Slot<V>> onStale) {
-    if (ticker.getAsLong() - ((Slot.Timed<V>) slot).storedAt >= refreshNanos) {
-      K key = books.keyOf(slot);
-      if (key != null && slot.state() != Slot.RETIRED) {
-        onStale.accept(key, slot);
-      }
-    }
-  }
-
   /** Returns the slot, cleared or not, unless it has expired. It does not count as a use. */
-  @Nullable Slot<V> slotOf(Object probe) {
+  @Nullable Slot<V> find(Object probe) {
     return policy.getIfPresentQuietly(probe);
   }
 
-  /** Tells the policy and expiry of a use that is no lookup. */
-  void touch(Object key) {
-    var unused = caffeine.getIfPresent(probe(key));
+  /** As {@link #find}, but the eviction order and expiry hear of it. */
+  @Nullable Slot<V> touch(Object probe) {
+    return caffeine.getIfPresent(probe);
   }
 
-  /** Looks a key up without counting it. */
-  @Nullable V peek(Object key) {
-    Object probe = probe(key);
-    Slot<V> slot = slotOf(probe);
+  /** Returns a key's value, and counts nothing. */
+  @Nullable V peek(Object probe) {
+    Slot<V> slot = find(probe);
     while (slot != null) {
       V value = slot.get();
       if (value != null) {
         return value;
       }
       // An overwrite clears the old slot, and must not look like a miss to one who had found it.
-      Slot<V> current = slotOf(probe);
+      Slot<V> current = find(probe);
       slot = current == slot ? null : current;
     }
     return null;
   }
 
-  /**
-   * The caller holds the key's lock.
-   *
-   * @param kept whether the value was read from this key and is merely being kept. If it has been
-   *     evicted since, it stays out, for the listener may have disposed of it.
-   */
-  void store(K key, V value, boolean kept) {
-    Slot<V> old = slotOf(probe(key));
-    boolean renewal = old != null && old.refersTo(value);
-    if (kept && !renewal) {
-      return;
+  /** Returns the key's slot for a write to build on. {@link SlotBooks#letGo} must follow. */
+  @Nullable Slot<V> hold(Object probe) {
+    Slot<V> slot = find(probe);
+    // One that is held already was left so by a write that ran out of stack.
+    if (slot == null || slot.advance(Slot.LIVE, Slot.HELD) || slot.state() != Slot.RETIRED) {
+      return slot;
     }
-    Object storedKey = old != null ? old.key : weakKeys ? new IdentityKey.Weak(this, key) : key;
-    boolean wasProtected = old != null && old.state() == Slot.PROTECTED;
-    Slot<V> slot = slots.create(storedKey, key, value);
-    slot.heat = old == null ? 0 : old.heat;
-    sampler.written();
-    if (!install(slot, old, renewal)) {
-      store(key, value, kept); // It was evicted just now, so this time there is nothing to renew.
-    } else if (wasProtected) {
-      protectedSet.offer(slot, value);
-    }
+    slot.clear(); // It is being evicted, and no read may see it after this write has not.
+    return null;
   }
 
-  /** Returns false if the slot to renew has gone. */
-  private boolean install(Slot<V> slot, @Nullable Slot<V> seen, boolean renewal) {
-    Slot<V> old = seen;
+  /** Stores a value over the slot that the caller holds, if any. The caller has the key's claim. */
+  void store(K key, Object probe, @Nullable Slot<V> held, V value) {
+    boolean renewal = held != null && held.refersTo(value);
+    Slot<V> slot = newSlot(key, probe, held, value);
     int failures = upkeep.failures();
+    Slot<V> old = held;
     boolean stored = false;
-    boolean threw = false;
+    boolean suspect = true;
     try {
-      capacity.beginWrite(slot);
-      if (renewal) {
-        slot.advance(Slot.NEW, Slot.RENEWAL);
-        stored = caffeine.asMap().replace(slot.key, requireNonNull(old), slot);
-      } else {
+      capacity.beginStore(slot.weight());
+      synchronized (slot) {
         old = caffeine.asMap().put(slot.key, slot);
-        stored = true;
       }
-      return stored;
+      stored = true;
+      suspect = upkeep.failures() != failures;
     } catch (RuntimeException | Error e) {
       // Caffeine allocates after it has changed the table, so the write may have happened.
-      stored = slotOf(slot.key) == slot || slot.state() == Slot.RETIRED;
-      threw = true;
+      stored = slot.state() != Slot.LIVE || find(probe) == slot;
       throw e;
     } finally {
       if (stored) {
-        books.succeed(old, slot, renewal);
-      } else {
-        books.discard(slot);
+        if (held != null) {
+          protectedSet.replace(held, slot, value);
+          books.retireHeld(held, renewal ? null : RemovalCause.REPLACED);
+        }
+        if (old != null && old != held) {
+          books.retire(old, RemovalCause.REPLACED);
+        }
+        counters.stored(slot.weight(), renewal);
       }
-      capacity.endWrite(slot);
-      if (stored && old == null && (threw || upkeep.failures() != failures)) {
-        slot.enqueue(); // The policy may not know the entry, and would then never evict it.
+      capacity.endChange(slot.weight());
+      if (!stored) {
+        slot.clear();
+      } else if (suspect && old == null) {
+        upkeep.countFailure();
+        slot.clear(); // The eviction order may not know the entry, which would then never go.
+        slot.unlink();
       }
+    }
+    if (sizes != null) {
+      sizes.inserted();
     }
   }
 
-  /** The caller holds the key's lock, unless the key has been collected. */
-  void remove(Object probe) {
-    Slot<V> seen = slotOf(probe);
+  /** Asks the user's weigher and expiry, before Caffeine takes any lock. */
+  private Slot<V> newSlot(K key, Object probe, @Nullable Slot<V> old, V value) {
+    Object storedKey = old != null ? old.key : weakKeys ? new IdentityKey.Weak(this, key) : key;
+    int level = Demand.level(probe.hashCode());
+    var weigher = options.weigher();
+    var expiry = options.expiry();
+    if (weigher == null && !options.stampsEntries()) {
+      return new Slot<>(cleared, storedKey, value, level);
+    }
+    int weight = weigher == null ? 1 : weigher.applyAsInt(key, value);
+    Options.nonNegative("The weigher's result", weight);
+    long now = options.stampsEntries() ? options.ticker().getAsLong() : 0;
+    long lifetime = 0;
+    if (expiry != null) {
+      long left =
+          old == null || old.refersTo(null)
+              ? -1
+              : policy
+                  .expireVariably()
+                  .orElseThrow()
+                  .getExpiresAfter(probe, NANOSECONDS)
+                  .orElse(-1);
+      lifetime =
+          left < 0
+              ? expiry.expireAfterCreate(key, value, now)
+              : expiry.expireAfterUpdate(key, value, now, left);
+    }
+    Slot.Detailed<V> slot = new Slot.Detailed<>(cleared, storedKey, value, level);
+    slot.weight = Math.max(1, weight); // Caffeine never evicts what weighs nothing.
+    slot.storedAt = now;
+    slot.lifetime = lifetime;
+    return slot;
+  }
+
+  /** Removes a key's slot. The caller has the key's claim, unless the key has been collected. */
+  void remove(Object probe, @Nullable Slot<V> held, Object monitor) {
     Slot<V> removed = null;
     try {
-      removed = caffeine.asMap().remove(probe);
+      capacity.beginRemoval();
+      synchronized (monitor) {
+        removed = caffeine.asMap().remove(probe);
+      }
+      removed = removed == null ? held : removed;
     } catch (RuntimeException | Error e) {
-      removed = slotOf(probe) == seen ? null : seen;
+      removed = find(probe) == held ? null : held; // Caffeine may have failed after it had let go.
       throw e;
     } finally {
       if (removed != null) {
-        books.retire(removed, RemovalCause.EXPLICIT);
+        books.retireHeld(removed, RemovalCause.EXPLICIT);
       }
+      capacity.endChange(1);
     }
   }
 
   /** May be repeated after it has failed. */
   void removeCleared(Slot<V> slot) {
+    boolean gone = true;
     try {
-      caffeine.asMap().remove(slot.key, slot);
-    } catch (RuntimeException | Error e) {
-      if (slotOf(slot.key) != slot) {
-        books.retire(slot, RemovalCause.COLLECTED); // Caffeine failed after it had let go.
+      capacity.beginRemoval();
+      synchronized (slot) {
+        caffeine.asMap().remove(slot.key, slot);
       }
+    } catch (RuntimeException | Error e) {
+      gone = false; // In case the look fails too.
+      gone = find(slot.key) != slot;
       throw e;
+    } finally {
+      if (gone) {
+        books.retire(slot, RemovalCause.COLLECTED);
+      }
+      capacity.endChange(1);
     }
-    books.retire(slot, RemovalCause.COLLECTED);
   }
 
-  /** To be called outside all locks after a write of the key. May pace the caller. */
+  /** Removes what has expired, which iteration does not show and upkeep may leave for later. */
+  void removeExpired() {
+    if (options.expires()) {
+      synchronized (upkeep) {
+        caffeine.invalidateAll();
+      }
+    }
+  }
+
+  /** To be called outside all locks and claims after a write of the key. May pace the caller. */
   void afterWrite(Object key) {
     capacity.catchUp();
+    cleared.helpIfBehind();
     if (weakKeys) {
       lane.referenceCreated(key, counters);
     } else {
@@ -271,7 +346,7 @@ final class SlotTable<K, V> {
     long before;
     do {
       before = counters.removalTotal();
-      caffeine.cleanUp();
+      upkeep.cleanUp();
     } while (counters.removalTotal() - before >= BUSY_PASS);
   }
 
@@ -280,16 +355,53 @@ final class SlotTable<K, V> {
     return caffeine.asMap().values();
   }
 
-  /** The user's key, or null if it was collected. */
-  @Nullable K keyOf(Slot<V> slot) {
-    return books.keyOf(slot);
-  }
-
   long mappingCount() {
     return caffeine.estimatedSize();
   }
 
-  SoftCacheStats stats() {
-    return counters.snapshot(capacity.weighsBytes(), protectedSet.count(), lane.failedTaskCount());
+  Optional<Duration> ageOf(Object probe) {
+    if (!options.stampsEntries() && options.expireAfterWrite() == null) {
+      throw new IllegalStateException(
+          "ageOf needs expireAfterWrite, expireAfter or refreshAfterWrite, and the %s has none"
+              .formatted(lane.label()));
+    }
+    Slot<V> slot = find(probe);
+    if (slot == null || slot.refersTo(null)) {
+      return Optional.empty();
+    }
+    return options.stampsEntries()
+        ? Optional.of(Duration.ofNanos(ageOf(slot)))
+        : policy.expireAfterWrite().orElseThrow().ageOf(probe);
+  }
+
+  long ageOf(Slot<V> slot) {
+    return options.ticker().getAsLong() - ((Slot.Detailed<V>) slot).storedAt;
+  }
+
+  SoftCacheStats stats(CacheSizing sizing) {
+    return counters.snapshot(protectedSet.count(), lane.failedTaskCount(), sizing);
+  }
+
+  /** Hands Caffeine the lifetime that a slot was made with, and asks the user's about reads. */
+  private final class SlotExpiry
+      implements com.github.benmanes.caffeine.cache.Expiry<Object, Slot<V>> {
+    @Override
+    public long expireAfterCreate(Object key, Slot<V> slot, long now) {
+      return Math.max(0, ((Slot.Detailed<V>) slot).lifetime);
+    }
+
+    @Override
+    public long expireAfterUpdate(Object key, Slot<V> slot, long now, long left) {
+      return expireAfterCreate(key, slot, now);
+    }
+
+    @Override
+    public long expireAfterRead(Object storedKey, Slot<V> slot, long now, long left) {
+      K key = books.keyOf(slot);
+      V value = slot.get();
+      return key == null || value == null
+          ? left
+          : Math.max(0, requireNonNull(options.expiry()).expireAfterRead(key, value, now, left));
+    }
   }
 }

@@ -1,5 +1,6 @@
 package dev.ebbcache.cache;
 
+import dev.ebbcache.CacheSizing;
 import dev.ebbcache.RemovalCause;
 import dev.ebbcache.internal.drain.Census;
 import dev.ebbcache.internal.heap.HeapConsumer;
@@ -16,10 +17,6 @@ import java.util.concurrent.atomic.LongAdder;
 final class SoftCacheCounters implements HeapConsumer.Counters, Census {
   private static final RemovalCause[] CAUSES = RemovalCause.values();
 
-  final Demand demand = new Demand(null);
-  volatile boolean weighsBytes;
-  volatile long maximumWeight;
-
   final LongAdder hits = new LongAdder();
   final LongAdder misses = new LongAdder();
 
@@ -33,6 +30,19 @@ final class SoftCacheCounters implements HeapConsumer.Counters, Census {
   private final AtomicLong insertedWeight = new AtomicLong();
   private final AtomicLong collectedWeight = new AtomicLong();
 
+  // Copies for the budget, which must not reach the cache. Capacity keeps them up to date.
+  volatile long maximumWeight = Long.MAX_VALUE;
+  volatile double bytesPerWeight = 1;
+  volatile boolean sizeDoubtful = true;
+
+  private final boolean weighsBytes;
+  private final Demand demand;
+
+  SoftCacheCounters(boolean weighsBytes, Demand demand) {
+    this.weighsBytes = weighsBytes;
+    this.demand = demand;
+  }
+
   void loaded(boolean success, long nanos) {
     (success ? loadSuccesses : loadFailures).incrementAndGet();
     if (loadNanos.addAndGet(nanos) < 0) {
@@ -40,9 +50,15 @@ final class SoftCacheCounters implements HeapConsumer.Counters, Census {
     }
   }
 
-  void inserted(int slotWeight) {
-    inserts.incrementAndGet();
-    insertedWeight.addAndGet(slotWeight);
+  /** A renewal stores the very value that its key had, and is no insert. */
+  void stored(int slotWeight, boolean renewal) {
+    weight.addAndGet(slotWeight);
+    if (!renewal) {
+      inserts.incrementAndGet();
+      if (weighsBytes) {
+        insertedWeight.addAndGet(slotWeight);
+      }
+    }
   }
 
   void removed(RemovalCause cause, int slotWeight, boolean lostKey) {
@@ -67,7 +83,7 @@ final class SoftCacheCounters implements HeapConsumer.Counters, Census {
 
   @Override
   public long insertedWeight() {
-    return insertedWeight.get();
+    return weighsBytes ? insertedWeight.get() : inserts.get();
   }
 
   @Override
@@ -82,17 +98,12 @@ final class SoftCacheCounters implements HeapConsumer.Counters, Census {
 
   @Override
   public double bytesPerWeight() {
-    return weighsBytes ? 1 : 128;
+    return bytesPerWeight;
   }
 
   @Override
   public boolean isSizeDoubtful() {
-    return true;
-  }
-
-  @Override
-  public long entryCount() {
-    return size();
+    return sizeDoubtful;
   }
 
   @Override
@@ -116,9 +127,13 @@ final class SoftCacheCounters implements HeapConsumer.Counters, Census {
     return demand;
   }
 
+  long insertCount() {
+    return inserts.get();
+  }
+
   @Override
   public long referenceCount() {
-    return size();
+    return entryCount();
   }
 
   long removalTotal() {
@@ -129,12 +144,13 @@ final class SoftCacheCounters implements HeapConsumer.Counters, Census {
     return total;
   }
 
-  long size() {
+  @Override
+  public long entryCount() {
     long removed = removalTotal();
     return Math.max(0, inserts.get() - removed);
   }
 
-  SoftCacheStats snapshot(boolean weighsBytes, long protectedCount, long failedTasks) {
+  SoftCacheStats snapshot(long protectedCount, long failedTasks, CacheSizing sizing) {
     long lostKeys = collectedKeys.get();
     Map<RemovalCause, Long> byCause = new EnumMap<>(RemovalCause.class);
     long removed = 0;
@@ -156,6 +172,7 @@ final class SoftCacheCounters implements HeapConsumer.Counters, Census {
         inserted,
         byCause,
         lostKeys,
-        failedTasks);
+        failedTasks,
+        sizing);
   }
 }

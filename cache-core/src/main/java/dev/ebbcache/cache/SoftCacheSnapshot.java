@@ -1,6 +1,8 @@
 package dev.ebbcache.cache;
 
+import dev.ebbcache.CacheSizing;
 import dev.ebbcache.RemovalCause;
+import java.util.EnumMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalLong;
@@ -17,7 +19,8 @@ record SoftCacheSnapshot(
     long insertCount,
     Map<RemovalCause, Long> removals,
     long collectedKeyCount,
-    long failedTaskCount)
+    long failedTaskCount,
+    CacheSizing sizing)
     implements SoftCacheStats {
 
   @Override
@@ -27,6 +30,27 @@ record SoftCacheSnapshot(
 
   @Override
   public long collectedValueCount() {
-    return removalCount(RemovalCause.COLLECTED) - collectedKeyCount;
+    return Math.max(0, removalCount(RemovalCause.COLLECTED) - collectedKeyCount);
+  }
+
+  @Override
+  public SoftCacheStats minus(SoftCacheStats other) {
+    Objects.requireNonNull(other, "other");
+    Map<RemovalCause, Long> fewer = new EnumMap<>(removals);
+    fewer.replaceAll((cause, count) -> Math.max(0, count - other.removalCount(cause)));
+    return new SoftCacheSnapshot(
+        Math.max(0, hitCount - other.hitCount()),
+        Math.max(0, missCount - other.missCount()),
+        Math.max(0, loadSuccessCount - other.loadSuccessCount()),
+        Math.max(0, loadFailureCount - other.loadFailureCount()),
+        Math.max(0, totalLoadTime - other.totalLoadTime()),
+        estimatedSize,
+        estimatedBytes,
+        protectedCount,
+        Math.max(0, insertCount - other.insertCount()),
+        fewer,
+        Math.max(0, collectedKeyCount - other.collectedKeyCount()),
+        Math.max(0, failedTaskCount - other.failedTaskCount()),
+        sizing);
   }
 }

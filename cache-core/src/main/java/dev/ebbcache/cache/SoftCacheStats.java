@@ -1,5 +1,6 @@
 package dev.ebbcache.cache;
 
+import dev.ebbcache.CacheSizing;
 import dev.ebbcache.RemovalCause;
 import java.util.OptionalLong;
 
@@ -31,8 +32,23 @@ public sealed interface SoftCacheStats permits SoftCacheSnapshot {
    * @return from 0 to 1; 1 before the first lookup
    */
   default double hitRate() {
-    long requests = hitCount() + missCount();
-    return requests == 0 ? 1 : (double) hitCount() / requests;
+    return requestCount() == 0 ? 1 : (double) hitCount() / requestCount();
+  }
+
+  /** {@return the number of lookups: hits and misses} */
+  default long requestCount() {
+    return hitCount() + missCount();
+  }
+
+  /** {@return the share of the lookups that were misses; 0 before the first} */
+  default double missRate() {
+    return requestCount() == 0 ? 0 : (double) missCount() / requestCount();
+  }
+
+  /** {@return the mean time of a load or refresh in nanoseconds; 0 before the first} */
+  default double averageLoadPenalty() {
+    long loads = loadSuccessCount() + loadFailureCount();
+    return loads == 0 ? 0 : (double) totalLoadTime() / loads;
   }
 
   /**
@@ -127,4 +143,16 @@ public sealed interface SoftCacheStats permits SoftCacheSnapshot {
    * @return the number of failures
    */
   long failedTaskCount();
+
+  /** {@return how large the cache may be and why, as of the latest garbage collection} */
+  CacheSizing sizing();
+
+  /**
+   * Returns the counts since an earlier snapshot, none below zero. The size, the bytes, the number
+   * protected and the sizing are no counts of events, and stay those of this snapshot.
+   *
+   * @param other the earlier snapshot
+   * @return the difference
+   */
+  SoftCacheStats minus(SoftCacheStats other);
 }

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.ebbcache.heap.HeapBudget;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
@@ -119,7 +120,8 @@ class CapacityTest extends SoftCacheFixture {
   void theHitRateUnderALimitIsThatOfACaffeineSizedByHand(boolean weighed) {
     int size = 1_500;
     int weight = weighed ? 8_000 : 1;
-    SoftCache.Builder<Object, Object> builder = SoftCache.builder().drainer(drainer);
+    SoftCache.Builder<Object, Object> builder =
+        SoftCache.builder().drainer(drainer).heapBudget(HeapBudget.none());
     ManualCache<Integer, String> cache =
         new ManualCache<Integer, String>(
             (weighed ? builder.weigher((key, value) -> weight) : builder).options());
@@ -136,9 +138,31 @@ class CapacityTest extends SoftCacheFixture {
     }
 
     assertThat(cache.stats().hitRate()).isGreaterThan(0.99 * sized.stats().hitRate());
-    assertThat(
-            cache.table.capacity.counters().hitCount()
-                + cache.table.capacity.counters().missCount())
-        .isEqualTo(80_000);
+    assertThat(cache.stats().requestCount()).isEqualTo(80_000);
+  }
+
+  @Test
+  void theMaximumCanChangeWhileTheCacheRuns() {
+    SoftCache<Integer, String> cache = build(builder());
+    assertThat(cache.getMaximum()).isEqualTo(NONE);
+    fill(cache, 0, 100);
+
+    cache.setMaximum(10);
+    assertThat(cache.stats().removalCount(SIZE)).isEqualTo(90);
+    cache.setMaximum(1_000);
+    fill(cache, 100, 2_000);
+
+    assertThat(cache.estimatedSize()).isEqualTo(cache.getMaximum()).isEqualTo(1_000);
+  }
+
+  @Test
+  void maximumBytesWithNoWeigherGoesByTheSampledSize() {
+    SoftCache<Integer, byte[]> cache = build(builder().maximumBytes(1_000_000));
+
+    IntStream.range(0, 500).forEach(key -> cache.put(key, new byte[10_000]));
+    flush();
+
+    assertThat(cache.estimatedSize()).isBetween(90L, 100L);
+    assertThat(removals()).allMatch(removal -> removal.cause() == SIZE);
   }
 }

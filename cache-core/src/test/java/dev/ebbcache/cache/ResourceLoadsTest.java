@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
@@ -221,5 +222,98 @@ class ResourceLoadsTest extends ResourceCacheFixture {
     opening.get();
 
     assertThat(openedMeanwhile).isLessThan(500);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void anIdlePredecessorIsClosedBeforeItsKeyIsOpenedAgain(boolean upkeepSawIt) {
+    var cache = build(builder().expireAfterWrite(Duration.ofMinutes(1)), this::openExclusively);
+
+    for (int round = 0; round < 20; round++) {
+      touch(cache, "a");
+      nanos.addAndGet(Duration.ofMinutes(2).toNanos());
+      if (upkeepSawIt) {
+        cache.cleanUp();
+      }
+    }
+
+    assertThat(opened).hasSize(20);
+  }
+
+  @Test
+  void aPredecessorThatAnotherThreadIsClosingIsAwaited() throws Exception {
+    AtomicBoolean locked = new AtomicBoolean();
+    var cache =
+        build(
+            builder(),
+            key -> {
+              assertThat(locked.getAndSet(true)).as("locked").isFalse();
+              return open(
+                  () -> {
+                    gate.run();
+                    locked.set(false);
+                  });
+            });
+    Resource old = touch(cache, "a");
+    Future<?> invalidation = threads.submit(() -> cache.invalidate("a"));
+    gate.awaitEntry();
+    Future<Resource> successor = startWaiter(cache, "a");
+
+    gate.open();
+
+    invalidation.get();
+    assertThat(successor.get()).isNotSameAs(old);
+  }
+
+  @Test
+  void aLeasedPredecessorStaysOpenBesideItsSuccessor() {
+    var cache = build(builder());
+    try (Lease<Resource> lease = cache.acquire("a")) {
+      cache.invalidate("a");
+
+      assertThat(touch(cache, "a")).isNotSameAs(lease.get());
+      assertThat(lease.get().isOpen()).isTrue();
+    }
+  }
+
+  @Test
+  void aSlowCloseDelaysTheForgettingOfNoOtherKey() throws Exception {
+    var cache = build(builder(), key -> open(gate::run));
+    List.of("a", "b", "c").forEach(key -> touch(cache, key));
+
+    Future<?> clearing = threads.submit(cache::invalidateAll);
+    gate.awaitEntry();
+
+    assertThat(cache.estimatedSize()).isZero();
+    gate.open();
+    clearing.get();
+  }
+
+  @Test
+  void anInterruptedOpenerFailsNoWaiter() throws Exception {
+    var cache =
+        build(
+            builder(),
+            key -> {
+              if (calls.getAndIncrement() > 0) {
+                return open();
+              }
+              gate.run();
+              throw new InterruptedException();
+            });
+    Future<Resource> opener = threads.submit(() -> touch(cache, "a"));
+    gate.awaitEntry();
+    Future<Resource> waiter = startWaiter(cache, "a");
+
+    gate.open();
+
+    assertThatThrownBy(opener::get).hasRootCauseInstanceOf(InterruptedException.class);
+    assertThat(waiter.get().isOpen()).isTrue();
+  }
+
+  /** Like a file lock, it refuses while the last value's close has not returned. */
+  private Resource openExclusively(String key) {
+    assertThat(calls.getAndIncrement()).as("open values of %s", key).isZero();
+    return open(calls::decrementAndGet);
   }
 }

@@ -5,8 +5,14 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 
 class SoftCacheAsyncLoadTest extends SoftCacheFixture {
@@ -90,5 +96,42 @@ class SoftCacheAsyncLoadTest extends SoftCacheFixture {
 
     assertThatThrownBy(result::join)
         .hasMessageContaining("The weigher's result must be zero or positive, but was -1");
+  }
+
+  @Test
+  void aCancelledSourceFailsOnlyTheCallerWhoseItWas() {
+    var first = cache.getAsync("a", key -> source);
+    var second = cache.getAsync("a", key -> CompletableFuture.completedFuture("own"));
+
+    source.cancel(true);
+
+    assertThatThrownBy(first::join).hasCauseInstanceOf(CancellationException.class);
+    assertThat(second.join()).isEqualTo("own");
+  }
+
+  @Test
+  void aLoaderOfFuturesServesEveryKindOfRead() {
+    LoadingSoftCache<String, String> loading =
+        buildAsync(
+            builder().refreshAfterWrite(1, TimeUnit.MINUTES).executor(Runnable::run),
+            new AsyncCacheLoader<String, String>() {
+              @Override
+              public CompletableFuture<String> asyncLoad(String key, Executor executor) {
+                return CompletableFuture.supplyAsync(() -> key.substring(1), executor);
+              }
+
+              @Override
+              public CompletableFuture<String> asyncReload(String key, String old, Executor on) {
+                return source.thenApply(old::concat);
+              }
+            });
+
+    assertThat(loading.getAsync("_a")).isCompletedWithValue("a");
+    assertThat(loading.getAll(List.of("_a", "_b"))).isEqualTo(Map.of("_a", "a", "_b", "b"));
+    assertThatThrownBy(() -> loading.get("")).isInstanceOf(IndexOutOfBoundsException.class);
+    advance(Duration.ofMinutes(1));
+    assertThat(loading.get("_a")).isEqualTo("a");
+    source.complete("2");
+    assertThat(loading.get("_a")).isEqualTo("a2");
   }
 }

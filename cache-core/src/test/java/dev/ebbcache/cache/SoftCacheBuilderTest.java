@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatNullPointerException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ebbcache.heap.HeapBudget;
 import java.time.Duration;
@@ -88,8 +89,8 @@ class SoftCacheBuilderTest {
   @Test
   void anOptionThatLacksItsPartnerFailsTheBuild() {
     assertThatIllegalStateException()
-        .isThrownBy(() -> SoftCache.builder().maximumBytes(9).build())
-        .withMessageContaining("maximumBytes(9) needs a weigher");
+        .isThrownBy(() -> SoftCache.from("maximumWeight=9").build())
+        .withMessageContaining("maximumWeight=9 needs a weigher");
     assertThatIllegalStateException()
         .isThrownBy(() -> SoftCache.builder().refreshAfterWrite(MINUTE).build())
         .withMessageContaining("needs a loader");
@@ -142,5 +143,23 @@ class SoftCacheBuilderTest {
 
     calls.forEach(call -> assertThatNullPointerException().isThrownBy(call::run));
     assertThat(cache.asMap()).isEmpty();
+  }
+
+  @Test
+  void aSpecSetsTheOptionsOfTheSameNames() {
+    SoftCacheOptions<Object, Object> options =
+        SoftCache.from(
+                "initialCapacity=8,maximumSize=500,expireAfterWrite=5m,expireAfterAccess=1h,"
+                    + "refreshAfterWrite=30s,weakKeys,softValues,recordStats")
+            .options();
+
+    assertThat(options.initialCapacity()).isEqualTo(8);
+    assertThat(options.maximum()).isEqualTo(500);
+    assertThat(options.expireAfterWrite()).hasMinutes(5);
+    assertThat(options.expireAfterAccess()).hasHours(1);
+    assertThat(options.refreshAfterWrite()).hasSeconds(30);
+    assertThat(options.weakKeys()).isTrue();
+    assertThatThrownBy(() -> SoftCache.from("weakValues")).hasMessageContaining("WeakValueMap");
+    assertThatThrownBy(() -> SoftCache.from("size=1")).hasMessageContaining("size=1");
   }
 }

@@ -11,6 +11,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
 
@@ -143,6 +144,32 @@ class SoftCacheBulkLoadTest extends SoftCacheFixture {
     gate.open();
 
     assertThat(compute.join()).isEqualTo("bb");
-    assertThat(bulk.join()).isEqualTo(Map.of("a", "aa", "b", "bb"));
+    assertThat(bulk.join()).isEqualTo(Map.of("a", "bb", "b", "bb"));
+  }
+
+  @Test
+  void thoseWhoWaitedForAKeyThatWasLeftOutUseTheirOwnLoaders() {
+    var partial = inThread(() -> cache.getAll(List.of("a", "b", "c"), after(gate, Map.of())));
+    gate.awaitEntry();
+    var single = waitingInThread(() -> cache.get("a", key -> "own"));
+    var bulk = waitingInThread(() -> cache.getAll(List.of("b"), this::doubled));
+    var async = cache.getAsync("c", key -> CompletableFuture.completedFuture("later"));
+
+    gate.open();
+
+    assertThat(partial.join()).isEmpty();
+    assertThat(List.of(single.join(), bulk.join().get("b"), async.join()))
+        .containsExactly("own", "bb", "later");
+  }
+
+  @Test
+  void aBulkLoaderAlsoServesSingleKeys() {
+    LoadingSoftCache<String, String> loading =
+        build(builder(), CacheLoader.<String, String>bulk(this::doubled));
+
+    assertThat(loading.get("a")).isEqualTo("aa");
+    assertThat(loading.get("none")).isNull();
+    assertThat(loading.getAll(List.of("a", "b", "c"))).hasSize(3);
+    assertThat(calls).containsExactly(Set.of("a"), Set.of("none"), Set.of("b", "c"));
   }
 }

@@ -3,12 +3,19 @@ package dev.ebbcache.cache;
 import static dev.ebbcache.RemovalCause.EXPIRED;
 import static dev.ebbcache.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatNullPointerException;
 
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BiFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class SoftCacheExpiryTest extends SoftCacheFixture {
   private static final Duration MINUTE = Duration.ofMinutes(1);
@@ -107,5 +114,65 @@ class SoftCacheExpiryTest extends SoftCacheFixture {
       advance(Duration.ofSeconds(40));
       assertThat(cache.asMap().putIfAbsent("a", "2")).isEqualTo("1");
     }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"creating, 20, 20", "writing, 60, 60", "accessing, 60, 70"})
+  void anUpdateOrAReadCanChangeALifetime(String kind, int leftAfterUpdate, int leftInAll) {
+    BiFunction<String, String, Duration> minute = (key, value) -> MINUTE;
+    Expiry<String, String> expiry =
+        switch (kind) {
+          case "creating" -> Expiry.creating(minute);
+          case "writing" -> Expiry.writing(minute);
+          default -> Expiry.accessing(minute);
+        };
+    SoftCache<String, String> cache = build(builder().expireAfter(expiry));
+    cache.putAll(Map.of("updated", "1", "read", "1"));
+    advance(Duration.ofSeconds(40));
+    cache.putAll(Map.of("updated", "2", "read", "2"));
+    advance(Duration.ofSeconds(10));
+    cache.getIfPresent("read");
+
+    Map<String, Integer> left = new HashMap<>();
+    for (int second = 10; second < 100; second++) {
+      for (String key : cache.asMap().keySet()) {
+        left.put(key, second + 1);
+      }
+      advance(Duration.ofSeconds(1));
+    }
+
+    assertThat(left).isEqualTo(Map.of("updated", leftAfterUpdate, "read", leftInAll));
+  }
+
+  @Test
+  void aQuietReadCountsNothingAndProlongsNothing() {
+    SoftCache<String, String> cache = build(builder().expireAfterAccess(60, TimeUnit.SECONDS));
+    cache.put("a", "1");
+
+    advance(Duration.ofSeconds(40));
+    assertThat(cache.getIfPresentQuietly("a")).isEqualTo("1");
+    advance(Duration.ofSeconds(40));
+    assertThat(cache.getIfPresentQuietly("a")).isNull();
+
+    assertThat(cache.stats().requestCount()).isZero();
+    assertThatIllegalStateException()
+        .isThrownBy(() -> cache.ageOf("a"))
+        .withMessageContaining("ageOf needs expireAfterWrite");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void anEntryKnowsItsAge(boolean fixed) {
+    SoftCache<String, String> cache =
+        build(
+            fixed
+                ? builder().expireAfterWrite(1, TimeUnit.MINUTES)
+                : builder().expireAfter((key, value) -> MINUTE));
+    cache.put("a", "1");
+
+    advance(Duration.ofSeconds(7));
+    assertThat(cache.ageOf("a")).contains(Duration.ofSeconds(7));
+    advance(MINUTE);
+    assertThat(cache.ageOf("a")).isEmpty();
   }
 }

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.RemovalCause;
 import dev.ebbcache.drain.Drainer;
+import dev.ebbcache.heap.HeapBudget;
 import dev.ebbcache.internal.flight.Flight;
 import dev.ebbcache.testing.CapturedLog;
 import dev.ebbcache.testing.Gate;
@@ -49,7 +50,7 @@ abstract class SoftCacheFixture {
         flush();
         assertBooksMatchTable(cache);
         assertThat(cache.asMap()).isEmpty();
-        assertThat(List.copyOf(cache.writes.loads.values())).as("loads").isEmpty();
+        assertThat(cache.writes.claims.isEmpty()).as("no claim is left").isTrue();
         removals += cache.stats().insertCount();
       }
       assertThat((long) heard.size()).as("removals heard").isEqualTo(removals);
@@ -65,20 +66,20 @@ abstract class SoftCacheFixture {
     assertThat(cache.stats().estimatedSize()).as("size").isEqualTo(slots.size());
     assertThat(cache.table.capacity.counters().weight())
         .as("weight")
-        .isEqualTo(slots.stream().mapToLong(slot -> slot.weight).sum());
+        .isEqualTo(slots.stream().mapToLong(Slot::weight).sum());
     assertThat(cache.stats().protectedCount())
         .as("protected")
-        .isEqualTo(slots.stream().filter(slot -> slot.pinned != null).count());
+        .isEqualTo(slots.stream().filter(Slot::isProtected).count());
   }
 
   SoftCache.Builder<Object, Object> builder() {
     return SoftCache.builder()
         .drainer(drainer)
+        .heapBudget(HeapBudget.none())
         .ticker(nanos::get)
         .removalListener((key, value, cause) -> heard.add(new Removal(key, value, cause)));
   }
 
-  /** Builds a cache that is in no budget, so that only the test sets its limits. */
   <K, V> ManualCache<K, V> build(SoftCache.Builder<? super K, ? super V> builder) {
     ManualCache<K, V> cache = new ManualCache<K, V>(builder.options());
     caches.add(cache);
@@ -92,10 +93,17 @@ abstract class SoftCacheFixture {
     return cache;
   }
 
+  <K, V> SelfLoadingCache<K, V> buildAsync(
+      SoftCache.Builder<? super K, ? super V> builder, AsyncCacheLoader<K, V> loader) {
+    SelfLoadingCache<K, V> cache = new SelfLoadingCache<K, V>(loader, builder.options());
+    caches.add(cache);
+    return cache;
+  }
+
   /** Does what the collector does when memory runs out. */
   static void clearSoftValues(ManualCache<?, ?> cache) {
     for (Slot<?> slot : cache.table.slots()) {
-      if (slot.pinned == null) {
+      if (!slot.isProtected()) {
         slot.enqueue();
       }
     }

@@ -7,10 +7,13 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import dev.ebbcache.internal.flight.Claim;
 import dev.ebbcache.testing.Gate;
+import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
@@ -67,7 +70,7 @@ class SoftCacheLoadTest extends SoftCacheFixture {
             "a",
             key -> {
               gate.run();
-              throw Load.unchecked(failure);
+              throw Claim.unchecked(failure);
             });
     var second = waitingInThread(() -> cache.get("a", neverCalled()));
     gate.open();
@@ -285,5 +288,63 @@ class SoftCacheLoadTest extends SoftCacheFixture {
 
     assertThat(compute.join()).isEqualTo("stale");
     assertThat(afterwards.join()).isNull();
+  }
+
+  @Test
+  void anInterruptOfTheLoadingThreadIsItsCallersAlone() {
+    CountDownLatch never = new CountDownLatch(1);
+    CompletableFuture<Thread> loader = new CompletableFuture<>();
+    LoadingSoftCache<String, String> loading =
+        build(
+            builder(),
+            key -> {
+              if (loader.complete(Thread.currentThread())) {
+                never.await();
+              }
+              return "own";
+            });
+    var interrupted = inThread(() -> loading.get("a"));
+    loader.join();
+    var blocked = waitingInThread(() -> loading.get("a"));
+    var async = loading.getAsync("a");
+
+    loader.join().interrupt();
+
+    assertThatThrownBy(interrupted::join).hasRootCauseInstanceOf(InterruptedException.class);
+    assertThat(List.of(blocked.join(), async.join())).containsOnly("own");
+  }
+
+  @Test
+  void aCheckedExceptionOfAFunctionIsThrownAsItIsAndWrappedForThoseWhoWaited() {
+    IOException failure = new IOException("as from Kotlin");
+    assertThatThrownBy(() -> cache.getAll(List.of("a"), keys -> sneak(failure))).isSameAs(failure);
+    assertThatThrownBy(() -> cache.asMap().computeIfAbsent("a", key -> sneak(failure)))
+        .isSameAs(failure);
+    Function<String, String> loader = key -> after(gate, "").apply(key) + sneak(failure);
+    var own = inThread(() -> catchThrowable(() -> cache.get("a", loader)));
+    gate.awaitEntry();
+    var waiter = waitingInThread(() -> catchThrowable(() -> cache.get("a", neverCalled())));
+
+    gate.open();
+
+    assertThat(own.join()).isSameAs(failure);
+    assertThat(waiter.join()).isInstanceOf(CompletionException.class).cause().isSameAs(failure);
+  }
+
+  @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"})
+  private static <R, T extends Throwable> R sneak(Throwable failure) throws T {
+    throw (T) failure;
+  }
+
+  @Test
+  void aMissDuringAFunctionGetsItsResultAndGetAsyncDoesNotWait() {
+    var compute = inThread(() -> cache.asMap().computeIfAbsent("a", after(gate, "1")));
+    gate.awaitEntry();
+    var async = cache.getAsync("a", neverCalled());
+    var blocked = waitingInThread(() -> cache.get("a", neverCalled()));
+
+    gate.open();
+
+    assertThat(List.of(compute.join(), async.join(), blocked.join())).containsOnly("1");
   }
 }

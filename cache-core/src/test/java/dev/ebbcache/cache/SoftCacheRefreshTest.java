@@ -2,14 +2,19 @@ package dev.ebbcache.cache;
 
 import static dev.ebbcache.RemovalCause.EXPLICIT;
 import static dev.ebbcache.RemovalCause.REPLACED;
+import static dev.ebbcache.testing.Waiting.collectUntil;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ebbcache.testing.Gate;
 import java.io.IOException;
+import java.lang.ref.WeakReference;
 import java.time.Duration;
+import java.util.List;
+import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -159,11 +164,92 @@ class SoftCacheRefreshTest extends SoftCacheFixture {
   void aWriteBetweenAStaleReadAndItsRefreshWins() {
     SelfLoadingCache<String, String> inside = (SelfLoadingCache<String, String>) cache;
     cache.put("a", "old");
-    Slot<String> read = inside.table.slotOf("a");
+    Slot<String> read = inside.table.find("a");
     cache.put("a", "fresh");
-    inside.onStale("a", read);
+    advance(MINUTE);
+    inside.onHit("a", read);
     queued.remove().run();
 
-    assertThat(cache.getIfPresent("a")).isEqualTo("fresh");
+    assertThat(cache.getIfPresentQuietly("a")).isEqualTo("fresh");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"invalidate", "evict", "collect"})
+  void aRefreshWhoseEntryHasGoneIsNotRun(String how) {
+    cache.put("a", "old");
+    var refresh = cache.refresh("a");
+    switch (how) {
+      case "invalidate" -> cache.invalidate("a");
+      case "evict" -> cache.setMaximum(0);
+      default -> clearSoftValuesUnannounced((ManualCache<?, ?>) cache);
+    }
+    cache.setMaximum(10);
+
+    queued.remove().run();
+
+    assertThat(refresh).isCompletedWithValue(null);
+    assertThat(cache.stats().loadSuccessCount()).isZero();
+    cache.invalidate("a");
+  }
+
+  @Test
+  void aRefreshHasItsCallersContextClassLoaderAndGivesTheThreadsOwnBack() {
+    ClassLoader application = new ClassLoader(null) {};
+    ClassLoader own = Thread.currentThread().getContextClassLoader();
+    source.set(() -> "" + (Thread.currentThread().getContextClassLoader() == application));
+    var refresh = refreshFrom(application);
+
+    queued.remove().run();
+
+    assertThat(refresh).isCompletedWithValue("true");
+    assertThat(Thread.currentThread().getContextClassLoader()).isSameAs(own);
+  }
+
+  @Test
+  void aQueuedRefreshPinsNoClassLoader() {
+    ClassLoader application = new ClassLoader(null) {};
+    WeakReference<Object> undeployed = new WeakReference<>(application);
+    var refresh = refreshFrom(application);
+    application = null;
+
+    collectUntil(() -> undeployed.refersTo(null));
+
+    queued.remove().run();
+    assertThat(refresh).isCompletedWithValue("new");
+  }
+
+  private CompletableFuture<String> refreshFrom(ClassLoader context) {
+    ClassLoader own = Thread.currentThread().getContextClassLoader();
+    Thread.currentThread().setContextClassLoader(context);
+    try {
+      return cache.refresh("a");
+    } finally {
+      Thread.currentThread().setContextClassLoader(own);
+    }
+  }
+
+  @Test
+  void refreshAllGivesTheNewValues() {
+    cache.put("b", "old");
+
+    var all = cache.refreshAll(List.of("b", "a", "b"));
+    queued.remove().run();
+    assertThat(all).isNotDone();
+    queued.remove().run();
+
+    assertThat(all.join()).containsExactly(Map.entry("b", "new"), Map.entry("a", "new"));
+    assertThat(queued).isEmpty();
+  }
+
+  @Test
+  void getAsyncRunsABlockingLoaderOnTheExecutor() {
+    var first = cache.getAsync("a");
+    assertThat(first).isNotDone();
+    var second = cache.getAsync("a");
+
+    queued.forEach(Runnable::run);
+
+    assertThat(List.of(first.join(), second.join())).containsOnly("new");
+    assertThat(cache.stats().loadSuccessCount()).isOne();
   }
 }

@@ -3,15 +3,18 @@ package dev.ebbcache.cache;
 import static dev.ebbcache.RemovalCause.COLLECTED;
 import static dev.ebbcache.RemovalCause.EXPIRED;
 import static dev.ebbcache.RemovalCause.EXPLICIT;
-import static dev.ebbcache.RemovalCause.PRESSURE;
 import static dev.ebbcache.RemovalCause.REPLACED;
 import static dev.ebbcache.RemovalCause.SIZE;
+import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static dev.ebbcache.testing.Waiting.collectUntil;
+import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ebbcache.RemovalCause;
 import dev.ebbcache.drain.Drainer;
+import dev.ebbcache.testing.Gate;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -21,10 +24,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Supplier;
+import java.util.logging.Logger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Each value that leaves is reported once, with its true cause. */
 class SoftCacheRemovalTest extends SoftCacheFixture {
@@ -65,23 +73,174 @@ class SoftCacheRemovalTest extends SoftCacheFixture {
     assertThat(cache.stats().estimatedBytes()).hasValue(20);
   }
 
-  @Test
-  void aValueThatIsEvictedWhileAFunctionKeepsItStaysOut() {
-    ManualCache<String, String> cache = build(builder());
-    cache.put("a", "1");
+  @ParameterizedTest
+  @CsvSource({"true, 1", "true, 2", "false, 1", "false, 2"})
+  void aValueThatAFunctionBuildsOnIsNotReportedAsEvicted(boolean expire, int result) {
+    ManualCache<String, Integer> cache = build(builder().expireAfterWrite(MINUTE));
+    cache.put("a", 1);
 
-    cache
-        .asMap()
-        .compute(
-            "a",
-            (key, old) -> {
-              cache.table.capacity.limit(0, 0);
-              cache.table.capacity.limit(10, 0);
-              return old;
+    cache.asMap().compute("a", (key, old) -> evictThenGive(cache, expire, result));
+
+    assertThat(cache.getIfPresent("a")).isEqualTo(result);
+    assertThat(removals())
+        .isEqualTo(result == 1 ? List.of() : List.of(new Removal("a", 1, REPLACED)));
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void anEvictionCountsIfTheFunctionThenFails(boolean expire) {
+    ManualCache<String, Integer> cache = build(builder().expireAfterWrite(MINUTE));
+    cache.put("a", 1);
+
+    assertThatThrownBy(
+            () -> cache.asMap().compute("a", (key, old) -> old / evictThenGive(cache, expire, 0)))
+        .isInstanceOf(ArithmeticException.class);
+
+    assertThat(removals()).containsExactly(new Removal("a", 1, expire ? EXPIRED : SIZE));
+  }
+
+  private int evictThenGive(SoftCache<?, ?> cache, boolean expire, int result) {
+    if (expire) {
+      advance(MINUTE.multipliedBy(2));
+      cache.cleanUp();
+    } else {
+      cache.setMaximum(0);
+      cache.setMaximum(10);
+    }
+    return result;
+  }
+
+  @Test
+  void countsThatAreMergedAmidEvictionAddUp() {
+    SoftCache<Integer, Long> cache = build(builder().maximumSize(4));
+    Supplier<Boolean> work =
+        () -> {
+          for (int i = 0; i < 10_000; i++) {
+            cache.asMap().merge(ThreadLocalRandom.current().nextInt(12), 1L, Long::sum);
+          }
+          return true;
+        };
+    List.of(inThread(work), inThread(work), inThread(work)).forEach(CompletableFuture::join);
+    cache.invalidateAll();
+
+    assertThat(
+            removals().stream()
+                .filter(removal -> removal.cause() != REPLACED)
+                .mapToLong(removal -> (Long) removal.value())
+                .sum())
+        .isEqualTo(30_000);
+  }
+
+  /** Paced by its listener, the clearing would outlast the test's patience. */
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aStuckListenerDelaysNoForgetting(boolean byKeys) {
+    Gate gate = new Gate();
+    SoftCache<Integer, String> cache =
+        builder().removalListener((key, value, cause) -> gate.run()).build();
+    List<Integer> keys = IntStream.range(0, 20_000).boxed().toList();
+    keys.forEach(key -> cache.put(key, "old"));
+
+    Runnable clear = byKeys ? () -> cache.invalidateAll(keys) : cache::invalidateAll;
+    CompletableFuture.runAsync(clear, threads).orTimeout(PATIENCE.toSeconds(), SECONDS).join();
+
+    assertThat(cache.getAllPresent(keys)).isEmpty();
+    assertThat(cache.stats().removalCount(EXPLICIT)).isEqualTo(keys.size());
+    gate.open();
+  }
+
+  @Test
+  void aRunningFunctionDelaysTheForgettingOfNoOtherKey() {
+    Gate gate = new Gate();
+    SoftCache<Integer, String> cache = build(builder());
+    IntStream.range(0, 100).forEach(key -> cache.put(key, "old"));
+    var compute = inThread(() -> cache.asMap().compute(0, (key, old) -> after(gate, "x").apply(0)));
+    gate.awaitEntry();
+
+    var clearing =
+        waitingInThread(
+            () -> {
+              cache.invalidateAll();
+              return cache.estimatedSize();
             });
 
-    assertThat(cache.getIfPresent("a")).isNull();
-    assertThat(removals()).containsExactly(new Removal("a", "1", PRESSURE));
+    assertThat(cache.asMap()).containsOnlyKeys(0);
+    gate.open();
+    assertThat(compute.join()).isEqualTo("x");
+    assertThat(clearing.join()).isZero();
+  }
+
+  @Test
+  void aClearLeavesNothingThatHadExpiredOrBeenCollected() {
+    ManualCache<String, String> cache =
+        build(builder().expireAfter((String key, String value) -> Duration.parse(value)));
+    cache.putAll(Map.of("expired", "PT0.001S", "collected", "PT1H", "live", "PT1H"));
+    cache.table.find("collected").clear();
+    advance(Duration.ofMillis(2)); // Too little for Caffeine's timer wheel to turn.
+
+    cache.invalidateAll();
+
+    assertThat(cache.asMap().size()).isZero();
+    assertThat(removals())
+        .extracting(Removal::cause)
+        .containsExactlyInAnyOrder(EXPIRED, COLLECTED, EXPLICIT);
+  }
+
+  /** With a quarter-second wait for each changed key, this would outlast the test's patience. */
+  @Test
+  void keysThatChangeLeakWithOneWarningAndStallNoWriter() {
+    SoftCache<List<Integer>, String> cache =
+        SoftCache.builder().drainer(drainer).name("careless").maximumSize(1).build();
+    Logger caffeineLog = Logger.getLogger("com.github.benmanes.caffeine.cache.BoundedLocalCache");
+    caffeineLog.setFilter(record -> false);
+    try {
+      Supplier<Boolean> work =
+          () -> {
+            for (int i = 0; i < 1_000; i++) {
+              List<Integer> key = new ArrayList<>(List.of(i));
+              cache.put(key, "value");
+              key.add(0);
+            }
+            return true;
+          };
+      inThread(work).join();
+    } finally {
+      caffeineLog.setFilter(null);
+    }
+
+    assertThat(log.containing("hashCode")).singleElement().asString().contains("careless");
+  }
+
+  @Test
+  void aClearReportsTheValueOfAKeyThatHasChanged() {
+    List<Object> values = new CopyOnWriteArrayList<>();
+    SoftCache<List<Integer>, String> cache =
+        builder().removalListener((key, value, cause) -> values.add(value)).build();
+    List<Integer> key = new ArrayList<>();
+    cache.put(key, "value");
+    key.add(1);
+
+    cache.invalidateAll();
+    flush();
+
+    assertThat(values).containsExactly("value");
+    assertThat(cache.estimatedSize()).isZero();
+    assertThat(cache.asMap().values().iterator()).isExhausted();
+  }
+
+  @Test
+  void aSlotThatHasLeftKeepsNoValue() {
+    ManualCache<String, String> cache = build(builder());
+    cache.putAll(Map.of("replaced", "1", "removed", "2", "evicted", "3"));
+    cache.getAllPresent(cache.asMap().keySet());
+    flush();
+    List<Slot<String>> slots = List.copyOf(cache.table.slots());
+
+    cache.put("replaced", "4");
+    cache.invalidate("removed");
+    cache.setMaximum(0);
+
+    assertThat(slots).allMatch(slot -> slot.refersTo(null) && !slot.isProtected());
   }
 
   @Test
@@ -199,6 +358,7 @@ class SoftCacheRemovalTest extends SoftCacheFixture {
     LoadingSoftCache<Object, Object> cache =
         SoftCache.builder()
             .name("dropped")
+            .weigher((key, value) -> 1)
             .drainer(drainer)
             .expireAfterWrite(Duration.ofDays(1))
             .build(key -> new Object());
@@ -206,6 +366,7 @@ class SoftCacheRemovalTest extends SoftCacheFixture {
     cache.put(key, List.of(cache));
     cache.put("other", "value");
     assertThat(cache.get(key)).isNotNull();
+    flush();
     assertThat(cache.stats().protectedCount()).isEqualTo(1);
     return new WeakReference<?>[] {new WeakReference<>(cache), new WeakReference<>(key)};
   }
@@ -258,7 +419,11 @@ class SoftCacheRemovalTest extends SoftCacheFixture {
               case 3 ->
                   cache.table.slots().stream()
                       .filter(slot -> slot.key.equals(key))
-                      .forEach(Slot::run);
+                      .forEach(
+                          slot -> {
+                            slot.clear();
+                            cache.table.removeCleared(slot);
+                          });
               default -> assertThat(cache.get(key)).containsExactly(key);
             }
           }

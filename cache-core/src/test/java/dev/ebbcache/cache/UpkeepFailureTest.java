@@ -162,11 +162,11 @@ class UpkeepFailureTest extends SoftCacheFixture {
   void aClearedValueIsCountedEvenIfItsRemovalEndsInAnError() {
     ManualCache<String, String> cache = withFailingUpkeep();
     cache.put("key", "value");
-    Slot<String> slot = cache.table.slotOf("key");
+    Slot<String> slot = cache.table.find("key");
     slot.clear();
 
     upkeepFailure = new LinkageError("simulated");
-    assertThatThrownBy(slot::run).isSameAs(upkeepFailure);
+    assertThatThrownBy(() -> cache.table.removeCleared(slot)).isSameAs(upkeepFailure);
     upkeepFailure = null;
 
     assertThat(cache.table.mappingCount()).isZero();
@@ -179,7 +179,7 @@ class UpkeepFailureTest extends SoftCacheFixture {
     ManualCache<Key, String> cache = build(builder());
     Key key = new Key();
     cache.put(key, "value");
-    Slot<String> slot = cache.table.slotOf(key);
+    Slot<String> slot = cache.table.find(key);
     slot.clear();
 
     key.failure = new OutOfMemoryError("simulated");

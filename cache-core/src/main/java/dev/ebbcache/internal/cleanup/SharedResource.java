@@ -41,4 +41,20 @@ public final class SharedResource<T> {
       held.registration().registry().lane().submit(held);
     }
   }
+
+  /** Releases a hold. If it was the last, returns true, and {@link #runIfReleased} must follow. */
+  public boolean releaseWithoutRunning() {
+    return held.release();
+  }
+
+  /**
+   * Returns whether no hold is left. If so, runs the action here unless another thread has begun.
+   */
+  public boolean runIfReleased() {
+    boolean released = held.isReleased();
+    if (released) {
+      held.runHereAndLogFailure();
+    }
+    return released;
+  }
 }

@@ -1,4 +1,4 @@
-/** Waiting for another thread's work on one key, with deadlocks turned into exceptions. */
+/** One piece of work at a time on each key, with deadlocks turned into exceptions. */
 @NullMarked
 package dev.ebbcache.internal.flight;
 

@@ -207,9 +207,9 @@ public final class CacheRaces {
 
   @JCStressTest
   @Outcome(
-      id = {"old, null", "new, null", "new, new"},
+      id = {"old, null", "new, null", "new, new", "null, null"},
       expect = ACCEPTABLE,
-      desc = "Nothing stale is stored")
+      desc = "Nothing stale is stored, and what has gone is not refreshed")
   @State
   public static class InvalidateAgainstRefresh {
     private final Row row = new Row();

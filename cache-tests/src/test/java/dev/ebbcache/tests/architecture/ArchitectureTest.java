@@ -41,7 +41,11 @@ class ArchitectureTest {
 
   /** Mechanisms that a feature keeps in a package of their own. They know nothing of the caches. */
   private static final String[] CACHE_MECHANISMS = {
-    ROOT + ".internal.size", ROOT + ".internal.protect"
+    ROOT + ".internal.size",
+    ROOT + ".internal.protect",
+    ROOT + ".internal.load",
+    ROOT + ".internal.upkeep",
+    ROOT + ".internal.resource"
   };
 
   /** The internal packages that belong to no layer, and so serve all of them. */
@@ -78,7 +82,7 @@ class ArchitectureTest {
         .whereLayer("drain")
         .mayOnlyAccessLayers("root", "support")
         .whereLayer("cache mechanisms")
-        .mayOnlyAccessLayers("root", "support", "drain")
+        .mayOnlyAccessLayers("root", "support", "drain", "cleanup")
         .whereLayer("heap")
         .mayOnlyAccessLayers("root", "support", "drain", "cache mechanisms")
         .whereLayer("map")
@@ -140,7 +144,8 @@ class ArchitectureTest {
   void onlyTheCachesUseCaffeine() {
     noClasses()
         .that()
-        .resideOutsideOfPackages(ROOT + ".cache", ROOT + ".internal.cache")
+        .resideOutsideOfPackages(
+            ROOT + ".cache", ROOT + ".internal.upkeep", ROOT + ".internal.resource")
         .should()
         .dependOnClassesThat()
         .resideInAPackage("com.github.benmanes..")

@@ -1,4 +1,4 @@
-package dev.ebbcache.cache;
+package dev.ebbcache.internal.upkeep;
 
 import static java.util.Objects.requireNonNull;
 
@@ -17,19 +17,23 @@ import org.jspecify.annotations.Nullable;
  * <p>Any other error goes back to Caffeine, which logs it and tries once more. A stack overflow
  * must: a runaway recursion that went on would overflow at each step of the pass in turn, and one
  * of them leaves Caffeine's lock held.
+ *
+ * <p>Whoever may have to wait for Caffeine's lock holds a monitor meanwhile. Before JDK 24 that
+ * keeps a virtual thread on its carrier. Otherwise it could be next in line for the lock with no
+ * carrier to run on, while threads that are pinned to all the carriers wait behind it for good.
  */
-final class Upkeep implements Executor {
+public final class Upkeep implements Executor {
   private final Class<?> upkeepTask = CaffeineRehearsal.upkeepTask();
   private final AtomicInteger failures = new AtomicInteger();
   private final StandbyTask<Upkeep> nextPass;
   private volatile @Nullable Cache<?, ?> cache;
 
-  Upkeep(Lane housekeeping) {
+  public Upkeep(Lane housekeeping) {
     nextPass = new StandbyTask<>(housekeeping, this, Upkeep::runPass);
   }
 
   /** To be called once. */
-  <K, V> Cache<K, V> build(Caffeine<K, V> builder) {
+  public <K, V> Cache<K, V> build(Caffeine<K, V> builder) {
     Cache<K, V> built = builder.executor(this).build();
     cache = built;
     return built;
@@ -39,8 +43,22 @@ final class Upkeep implements Executor {
    * A count that changes when a pass is cut short. The next pass does the rest, except that an
    * entry that was being added may never be evicted.
    */
-  int failures() {
+  public int failures() {
     return failures.get();
+  }
+
+  public void countFailure() {
+    failures.incrementAndGet();
+  }
+
+  /** Makes a pass on this thread, after any that is running. */
+  public synchronized void cleanUp() {
+    try {
+      requireNonNull(cache).cleanUp();
+    } catch (VirtualMachineError e) {
+      countFailure();
+      throw e;
+    }
   }
 
   @Override

@@ -1,4 +1,4 @@
-package dev.ebbcache.cache;
+package dev.ebbcache.internal.upkeep;
 
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.drain.LinkedTask;

@@ -1,4 +1,4 @@
-package dev.ebbcache.cache;
+package dev.ebbcache.internal.upkeep;
 
 import com.github.benmanes.caffeine.cache.Scheduler;
 import dev.ebbcache.internal.drain.Lane;
@@ -11,7 +11,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Wakes an idle cache when Caffeine expects an entry to expire. It does not keep it alive. */
-final class ExpiryTimer<T> implements Scheduler {
+public final class ExpiryTimer<T> implements Scheduler {
   /** Done, which tells Caffeine that no timer is set. */
   private static final Future<?> NO_TIMER = CompletableFuture.completedFuture(false);
 
@@ -23,7 +23,7 @@ final class ExpiryTimer<T> implements Scheduler {
   private volatile @Nullable Future<?> pending;
 
   /** The function must not refer to the table. */
-  ExpiryTimer(T table, Consumer<T> cleanUp, Lane housekeeping) {
+  public ExpiryTimer(T table, Consumer<T> cleanUp, Lane housekeeping) {
     this.cleanUp = cleanUp;
     this.housekeeping = housekeeping;
     this.table = new WeakReference<>(table);

@@ -1,4 +1,4 @@
-package dev.ebbcache.cache;
+package dev.ebbcache.internal.upkeep;
 
 import static java.util.Objects.requireNonNull;
 

@@ -1,0 +1,174 @@
+package dev.ebbcache.cache;
+
+import dev.ebbcache.RemovalCause;
+import dev.ebbcache.internal.flight.Claim;
+import dev.ebbcache.internal.flight.Claims;
+import dev.ebbcache.internal.load.LoadTarget;
+import java.util.List;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Every change that is asked of a soft cache. Each takes the same steps: claim the key, hold its
+ * slot, work out the new value, store it, let go. A load has claimed its key beforehand.
+ */
+final class Writes<K, V> implements LoadTarget<K, V> {
+  /** A write's result. One whose condition failed has the same value before and after. */
+  record Written<V>(boolean applied, @Nullable V before, @Nullable V after) {}
+
+  final Claims<V> claims = new Claims<>();
+  private final SlotTable<K, V> table;
+
+  Writes(SlotTable<K, V> table) {
+    this.table = table;
+  }
+
+  /** Stores the value, or invalidates the key if it is null. Returns the value from before. */
+  @Nullable V set(K key, @Nullable V value) {
+    return write(key, null, old -> value).before();
+  }
+
+  /** Gives the key the value that {@code change} makes of its present one, if that passes. */
+  Written<V> write(
+      K key, @Nullable Predicate<@Nullable V> condition, UnaryOperator<@Nullable V> change) {
+    Object probe = table.probe(key);
+    Claim<V> other = condition == null ? null : claims.of(probe);
+    if (condition != null && other != null && !other.isDecided()) {
+      V present = table.peek(probe);
+      if (!condition.test(present)) {
+        return new Written<>(false, present, present); // Changing nothing, it spares the load.
+      }
+    }
+    Written<V> written = claimAndApply(key, probe, condition, change);
+    if (written.applied() && written.after() != null) {
+      table.demand.put(probe.hashCode());
+    }
+    table.afterWrite(key);
+    return written;
+  }
+
+  private Written<V> claimAndApply(
+      K key,
+      Object probe,
+      @Nullable Predicate<@Nullable V> condition,
+      UnaryOperator<@Nullable V> change) {
+    Claim<V> claim = claims.newWrite(probe);
+    Slot<V> held = null;
+    try {
+      claims.listWrite(claim);
+      held = table.hold(probe);
+      V before = held == null ? null : held.get();
+      if (condition != null && !condition.test(before)) {
+        return new Written<>(false, before, before);
+      }
+      Written<V> written = new Written<>(true, before, change.apply(before));
+      apply(claim, key, held, written.after());
+      return written;
+    } finally {
+      try {
+        letGo(held);
+      } finally {
+        claim.abandoned = true; // In case there is no stack left for the call.
+        claim.release();
+        claim.notifyFollowers();
+      }
+    }
+  }
+
+  @Override
+  public void commit(Claim<V> load, K key, @Nullable V value) {
+    Object refreshed = load.refreshed;
+    if (load.isOvertaken() || (value == null && refreshed == null)) {
+      return;
+    }
+    Slot<V> held = table.hold(load.key());
+    try {
+      if (refreshed == null || refreshed == held) {
+        apply(load, key, held, value);
+      }
+    } finally {
+      letGo(held);
+    }
+  }
+
+  private void apply(Claim<V> claim, K key, @Nullable Slot<V> held, @Nullable V value) {
+    if (value == null) {
+      table.remove(claim.key(), held, claim);
+    } else {
+      table.store(key, claim.key(), held, value);
+    }
+  }
+
+  private void letGo(@Nullable Slot<V> held) {
+    if (held != null) {
+      table.books.letGo(held);
+    }
+  }
+
+  /** Forgets all the keys before it waits for the listener. */
+  void invalidateAll(Iterable<? extends K> keys) {
+    for (K key : keys) {
+      claimAndApply(key, table.probe(key), null, old -> null);
+    }
+    table.lane.afterWrite();
+  }
+
+  /** Forgets everything before it waits for anything: for a running function, or the listener. */
+  void invalidateAll() {
+    // Loads first: one that leaves the list unseen has stored its value, which is then seen below.
+    List<Object> busy = claims.overtakeAll();
+    for (Slot<V> slot : table.slots()) {
+      K key = table.books.keyOf(slot);
+      if (key == null) {
+        table.remove(slot.key, null, slot);
+        continue;
+      }
+      Object probe = table.probe(key);
+      Claim<V> other = claims.of(probe);
+      if (other != null && other.isDecided()) {
+        busy.add(probe);
+        continue;
+      }
+      claimAndApply(key, probe, null, old -> null);
+      if (!slot.refersTo(null) && slot.state() == Slot.LIVE) {
+        table.books.retire(slot, RemovalCause.EXPLICIT); // Its key has changed, and finds nothing.
+        table.capacity.warnOfChangedKeys();
+      }
+    }
+    for (Object probe : busy) {
+      claimAndApply(IdentityKey.keyOf(probe), probe, null, old -> null);
+    }
+    table.removeExpired();
+    table.lane.afterWrite();
+  }
+
+  @Override
+  public Object probe(Object key) {
+    return table.probe(key);
+  }
+
+  @Override
+  public @Nullable V peek(Object probe) {
+    return table.peek(probe);
+  }
+
+  @Override
+  public @Nullable Slot<V> find(Object probe) {
+    return table.find(probe);
+  }
+
+  @Override
+  public void loaded(long startedAt, boolean success, int keyCount) {
+    long now = System.nanoTime();
+    table.counters.loaded(success, now - startedAt);
+    if (keyCount > 0) {
+      table.demand.loaded(startedAt, now, keyCount);
+    }
+  }
+
+  @Override
+  public void afterWrite(Object key) {
+    table.afterWrite(key);
+  }
+}

@@ -1,0 +1,137 @@
+package dev.ebbcache.internal.load;
+
+import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.flight.Claim;
+import java.lang.ref.WeakReference;
+import java.time.Duration;
+import java.util.Iterator;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Ends the loads that are out of time. It watches those that run in the background or that someone
+ * waits for, so a load on its caller's thread that nobody joins costs it nothing.
+ */
+final class LoadTimer<V> {
+  /**
+   * With no {@code loadTimeout}, a reply that has not come after this long is taken for lost. No
+   * healthy load of a cache takes so long, and one that did would never get its value stored.
+   */
+  private static final Duration PATIENCE = Duration.ofMinutes(5);
+
+  private static final long SHORTEST_TICK_NANOS = 1_000_000;
+  private static final long LONGEST_TICK_NANOS = 1_000_000_000;
+  private static final int TICKS_PER_TIMEOUT = 8;
+
+  private final Set<Claim<V>> watched = ConcurrentHashMap.newKeySet();
+  private final AtomicBoolean scheduled = new AtomicBoolean();
+  private final LoadTarget<?, V> target;
+  private final Lane lane;
+  private final LongSupplier ticker;
+  private final boolean limited;
+  private final Duration limit;
+
+  LoadTimer(LoadTarget<?, V> target, Lane lane, @Nullable Duration timeout, LongSupplier ticker) {
+    this.target = target;
+    this.lane = lane;
+    this.ticker = ticker;
+    this.limited = timeout != null;
+    this.limit = timeout != null ? timeout : PATIENCE;
+  }
+
+  /** To be called before a load is listed. */
+  void start(Claim<V> load) {
+    if (limited) {
+      load.deadline = ticker.getAsLong() + limit.toNanos();
+    }
+  }
+
+  /** For a load that is joined. Without a time-out, one that has a thread is given all it needs. */
+  void watchIfLimited(Claim<V> load) {
+    if (limited && !load.isDecided()) {
+      watch(load);
+    }
+  }
+
+  /** For a load that is queued, or that waits for a future. */
+  void watch(Claim<V> load) {
+    if (!limited && !watched.contains(load)) {
+      load.deadline = ticker.getAsLong() + limit.toNanos();
+    }
+    watched.add(load);
+    schedule();
+  }
+
+  void forget(Claim<V> load) {
+    if (!watched.isEmpty() && load.isFinished()) {
+      watched.remove(load);
+    }
+  }
+
+  /** Returns whether the load was out of time, and has been ended now. */
+  boolean endIfOverdue(Claim<V> load) {
+    if (load.isDecided()
+        || !(limited || watched.contains(load))
+        || ticker.getAsLong() - load.deadline < 0) {
+      return false;
+    }
+    var failure = new TimeoutException("The load did not end within " + limit);
+    Runnable notification = load::notifyFollowers;
+    if (!load.decide()) {
+      return false;
+    }
+    target.loaded(load.startedAt, false, 0);
+    if (limited) {
+      load.share(null, failure);
+    } else {
+      load.release(); // Nobody asked for a time-out, so those who joined try their own loaders.
+    }
+    watched.remove(load);
+    lane.execute(notification); // Not here: this thread may have claims, or be housekeeping.
+    if (!limited || load.refreshed != null) {
+      lane.reportFailure(load.refreshed != null ? AsyncLoads.REFRESH : "A load", failure);
+    }
+    return true;
+  }
+
+  void sweep() {
+    for (Iterator<Claim<V>> loads = watched.iterator(); loads.hasNext(); ) {
+      Claim<V> load = loads.next();
+      if (load.isOver()) {
+        load.release(); // Its thread may have run out of stack or memory.
+        lane.execute(load::notifyFollowers);
+        loads.remove();
+      } else {
+        endIfOverdue(load);
+      }
+    }
+  }
+
+  private void schedule() {
+    if (!scheduled.get() && scheduled.compareAndSet(false, true)) {
+      long tick = Math.min(LONGEST_TICK_NANOS, limit.toNanos() / TICKS_PER_TIMEOUT);
+      try {
+        WeakReference<LoadTimer<V>> timer = new WeakReference<>(this); // It reaches the cache.
+        var unused =
+            lane.housekeeping().schedule(() -> tick(timer), Math.max(SHORTEST_TICK_NANOS, tick));
+      } catch (OutOfMemoryError e) {
+        scheduled.set(false); // The next load sets the timer.
+      }
+    }
+  }
+
+  private static <V> void tick(WeakReference<LoadTimer<V>> reference) {
+    LoadTimer<V> timer = reference.get();
+    if (timer != null) {
+      timer.scheduled.set(false);
+      if (!timer.watched.isEmpty()) {
+        timer.schedule();
+        timer.sweep();
+      }
+    }
+  }
+}

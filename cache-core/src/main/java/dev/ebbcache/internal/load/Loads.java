@@ -1,0 +1,275 @@
+package dev.ebbcache.internal.load;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.flight.Claim;
+import dev.ebbcache.internal.flight.Claims;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Serves misses on the calling thread, and has the steps that every kind of load takes: {@link
+ * #enter}, run the loader, {@link #succeed} or {@link #fail}, {@link #conclude}.
+ *
+ * <p>Whatever is thrown, and wherever, each claim is ended, so that nobody waits for ever. The weak
+ * point: on a full heap HotSpot may skip handlers, if it cannot reallocate the objects that it had
+ * optimized away.
+ */
+public final class Loads<K, V> {
+  final LoadTarget<K, V> target;
+  final Claims<V> claims;
+  final Lane lane;
+  final LoadTimer<V> timer;
+  private final boolean identityKeys;
+
+  public Loads(
+      LoadTarget<K, V> target,
+      Claims<V> claims,
+      Lane lane,
+      boolean identityKeys,
+      @Nullable Duration timeout,
+      LongSupplier ticker) {
+    this.target = target;
+    this.claims = claims;
+    this.lane = lane;
+    this.identityKeys = identityKeys;
+    this.timer = new LoadTimer<>(target, lane, timeout, ticker);
+  }
+
+  /** Ends the loads that are out of time, which otherwise happens in the background. */
+  public void endOverdue() {
+    timer.sweep();
+  }
+
+  /** Returns the value of a key that was missed. What the loader throws is thrown as it is. */
+  public @Nullable V load(K key, Function<? super K, ? extends @Nullable V> loader) {
+    Object probe = target.probe(key);
+    while (true) {
+      Claim<V> mine = claims.newLoad(probe);
+      Claim<V> other;
+      V value = null;
+      try {
+        other = enter(mine);
+        if (other != null && other.takeOver()) {
+          mine = other;
+          other = null;
+        }
+        if (other == null) {
+          value = present(mine);
+          value = value != null ? value : run(mine, key, loader);
+        }
+      } catch (Throwable e) {
+        try {
+          fail(mine, e);
+          conclude(mine, key);
+        } catch (VirtualMachineError noRoom) {
+          mine.abandoned = true;
+        }
+        throw e;
+      }
+      if (other == null) {
+        conclude(mine, key);
+        return value;
+      }
+      if (await(other)) {
+        return other.outcome();
+      }
+    }
+  }
+
+  private @Nullable V run(Claim<V> load, K key, Function<? super K, ? extends @Nullable V> loader) {
+    V value = null;
+    try {
+      value = loader.apply(key);
+    } finally {
+      count(load, load.startedAt, value == null ? 0 : 1, value != null);
+    }
+    succeed(load, key, value);
+    return value;
+  }
+
+  /** Fills in the null values of {@code result}, where the keys have any. */
+  public void loadAll(
+      Map<K, @Nullable V> result, Function<? super Set<K>, ? extends Map<?, ?>> loader) {
+    List<K> missing = new ArrayList<>();
+    result.forEach(
+        (key, value) -> {
+          if (value == null) {
+            missing.add(key);
+          }
+        });
+    while (!missing.isEmpty()) {
+      Map<K, Claim<V>> others = loadUnclaimed(missing, result, loader);
+      missing.clear();
+      // Only now, with its own claims ended, so that overlapping calls cannot wait for each other.
+      others.forEach(
+          (key, other) -> {
+            if (await(other)) {
+              result.put(key, other.outcome());
+            } else {
+              missing.add(key);
+            }
+          });
+    }
+  }
+
+  /** Loads with one call the keys that nobody else has claimed, and returns the others' claims. */
+  private Map<K, Claim<V>> loadUnclaimed(
+      List<K> keys,
+      Map<K, @Nullable V> result,
+      Function<? super Set<K>, ? extends Map<?, ?>> loader) {
+    @SuppressWarnings("unchecked") // An array, which can be walked with no call and no memory.
+    @Nullable Claim<V>[] mine = (Claim<V>[]) new Claim<?>[keys.size()];
+    Map<K, Claim<V>> absent = newMap();
+    Map<K, Claim<V>> others = newMap();
+    try {
+      for (int i = 0; i < mine.length; i++) {
+        K key = keys.get(i);
+        Claim<V> load = claims.newLoad(target.probe(key));
+        mine[i] = load;
+        Claim<V> other = enter(load);
+        if (other != null && !other.takeOver()) {
+          mine[i] = null;
+          others.put(key, other);
+          continue;
+        }
+        load = other == null ? load : other;
+        mine[i] = load;
+        V present = present(load);
+        if (present == null) {
+          absent.put(key, load);
+        } else {
+          result.put(key, present);
+        }
+      }
+      if (!absent.isEmpty()) {
+        runAll(absent, result, loader);
+      }
+      return others;
+    } catch (Throwable e) {
+      for (Claim<V> load : mine) {
+        if (load != null) {
+          try {
+            fail(load, e);
+          } catch (VirtualMachineError noRoom) {
+            load.abandoned = true;
+          }
+        }
+      }
+      throw e;
+    } finally {
+      for (int i = 0; i < mine.length; i++) {
+        Claim<V> load = mine[i];
+        if (load != null) {
+          conclude(load, keys.get(i));
+        }
+      }
+    }
+  }
+
+  @SuppressWarnings("unchecked") // The loader's values are those of the cache.
+  private void runAll(
+      Map<K, Claim<V>> absent,
+      Map<K, @Nullable V> result,
+      Function<? super Set<K>, ? extends Map<?, ?>> loader) {
+    Claim<V> first = absent.values().iterator().next();
+    Map<?, ?> found = null;
+    try {
+      found = loader.apply(Collections.unmodifiableSet(absent.keySet()));
+    } finally {
+      count(first, first.startedAt, found == null ? 0 : absent.size(), found != null);
+    }
+    requireNonNull(found, "The bulk loader returned a null map");
+    for (Map.Entry<K, Claim<V>> entry : absent.entrySet()) {
+      Claim<V> load = entry.getValue();
+      V value = (V) found.get(entry.getKey());
+      result.put(entry.getKey(), value);
+      if (value != null) {
+        succeed(load, entry.getKey(), value);
+      } else if (load.decide()) {
+        load.release(); // Another caller's loader may have a value for a key that this left out.
+      }
+    }
+  }
+
+  /** Returns a map that compares keys as the cache does. */
+  public <T extends @Nullable Object> Map<K, T> newMap() {
+    return identityKeys ? new IdentityHashMap<>() : new LinkedHashMap<>();
+  }
+
+  /**
+   * Lists a miss's claim and returns null, or returns the claim to wait for. That is never one that
+   * is out of time, nor the refresh of a value that has gone. If the key has a value by now, it is
+   * the miss's own, ended with that value.
+   */
+  @Nullable Claim<V> enter(Claim<V> mine) {
+    timer.start(mine);
+    for (Claim<V> other = claims.list(mine); other != null; other = claims.list(mine)) {
+      if (present(mine) != null) {
+        return mine;
+      }
+      if (!timer.endIfOverdue(other) && (other.refreshed == null || !other.overtake())) {
+        return other;
+      }
+    }
+    return null;
+  }
+
+  /** Ends the load with the key's value, if one has come since the caller missed it. */
+  @Nullable V present(Claim<V> load) {
+    V value = target.peek(load.key());
+    if (value != null && load.decide()) {
+      load.share(value, null);
+    }
+    return value;
+  }
+
+  private boolean await(Claim<V> other) {
+    timer.watchIfLimited(other);
+    return other.join();
+  }
+
+  /** Counts a loader's call, unless its load has been counted as out of time. */
+  void count(Claim<V> load, long startedAt, int values, boolean success) {
+    if (!load.isFinished()) {
+      target.loaded(startedAt, success, values);
+    }
+  }
+
+  /** Stores the value and ends the load, unless a time-out or another attempt has ended it. */
+  void succeed(Claim<V> load, K key, @Nullable V value) {
+    if (load.decide()) {
+      try {
+        target.commit(load, key, value);
+      } catch (Throwable e) {
+        load.fail(e);
+        throw e;
+      }
+      load.share(value, null);
+    }
+  }
+
+  /** Ends the load with a failure, also if this thread had decided it and then ran out of stack. */
+  void fail(Claim<V> load, Throwable failure) {
+    if (load.decide() || load.owner() == Thread.currentThread()) {
+      load.fail(failure);
+    }
+  }
+
+  /** Completes the callers' futures and pays for the write, once the caller has no open claim. */
+  void conclude(Claim<V> load, K key) {
+    timer.forget(load);
+    load.notifyFollowers();
+    target.afterWrite(key);
+  }
+}

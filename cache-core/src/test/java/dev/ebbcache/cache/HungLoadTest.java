@@ -1,0 +1,191 @@
+package dev.ebbcache.cache;
+
+import static dev.ebbcache.testing.Waiting.collectUntil;
+import static dev.ebbcache.testing.Waiting.until;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.ebbcache.testing.Gate;
+import java.lang.ref.WeakReference;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** No load, refresh or future that never ends holds a key for good, or piles up memory. */
+class HungLoadTest extends SoftCacheFixture {
+  private static final Duration MINUTE = Duration.ofMinutes(1);
+
+  private final Gate gate = new Gate();
+  private final Queue<Runnable> queued = new ConcurrentLinkedQueue<>();
+  private final CompletableFuture<String> lost = new CompletableFuture<>();
+
+  @ParameterizedTest
+  @CsvSource({
+    "true, get", "true, getAll", "true, getAsync", "true, queued", "true, refresh",
+    "false, get", "false, getAll", "false, getAsync", "false, queued", "false, refresh"
+  })
+  void aHungOrDroppedRefreshBlocksNoMissAfterExpiry(boolean hung, String miss) {
+    AtomicInteger calls = new AtomicInteger();
+    LoadingSoftCache<String, String> cache =
+        build(
+            builder().expireAfterWrite(MINUTE).executor(queued::add),
+            key -> hung && calls.getAndIncrement() == 0 ? after(gate, "late").apply(key) : "own");
+    cache.put("a", "old");
+    var refresh = cache.refresh("a");
+    Runnable task = queued.remove();
+    if (hung) {
+      threads.execute(task);
+      gate.awaitEntry();
+    }
+    advance(MINUTE);
+
+    CompletableFuture<String> result =
+        switch (miss) {
+          case "get" -> inThread(() -> cache.get("a"));
+          case "getAll" ->
+              inThread(() -> cache.getAll(List.of("a"), k -> Map.of("a", "own")).get("a"));
+          case "getAsync" -> cache.getAsync("a", key -> completedFuture("own"));
+          case "queued" -> cache.getAsync("a");
+          default -> cache.refresh("a");
+        };
+    queued.forEach(Runnable::run);
+
+    assertThat(result.join()).isEqualTo("own");
+    gate.open();
+    task.run();
+    assertThat(refresh.join()).isEqualTo(hung ? "late" : "own");
+    assertThat(cache.getIfPresent("a")).isEqualTo("own");
+  }
+
+  @Test
+  void aKeyWhoseRefreshWasDroppedIsRefreshedAgainInTheEnd() {
+    LoadingSoftCache<String, String> cache =
+        build(builder().refreshAfterWrite(MINUTE).executor(queued::add), key -> "new");
+    cache.put("a", "old");
+    advance(MINUTE);
+    cache.get("a");
+    queued.clear();
+    cache.get("a");
+    assertThat(queued).isEmpty();
+
+    advance(MINUTE.multipliedBy(5));
+    until(() -> cache.get("a") != null && !queued.isEmpty());
+    queued.remove().run();
+
+    assertThat(cache.get("a")).isEqualTo("new");
+  }
+
+  @Test
+  void callersWhoGaveUpAreNotKept() {
+    SoftCache<String, String> cache = build(builder());
+    var patient = cache.getAsync("a", key -> lost);
+    var cancelled = new WeakReference<>(cache.getAsync("a", neverCalled()));
+    var timedOut = new WeakReference<>(cache.getAsync("a", neverCalled()));
+    var unused = cancelled.get().cancel(true);
+    timedOut.get().completeExceptionally(new TimeoutException());
+
+    collectUntil(() -> cancelled.refersTo(null) && timedOut.refersTo(null));
+
+    lost.complete("1");
+    assertThat(patient).isCompletedWithValue("1");
+  }
+
+  @Test
+  void onceEveryCallerHasTimedOutTheNextTriesItsOwnLoader() {
+    SoftCache<String, String> cache = build(builder());
+    cache.getAsync("a", key -> lost).completeExceptionally(new TimeoutException());
+
+    assertThat(cache.get("a", key -> "own")).isEqualTo("own");
+
+    lost.complete("late");
+    assertThat(cache.getIfPresent("a")).isEqualTo("own");
+  }
+
+  /** Otherwise a source that is slower than its callers' patience would never be cached. */
+  @Test
+  void aSlowReplyStillServesTheCallersWhoCameAfterATimeOut() {
+    SoftCache<String, String> cache = build(builder());
+    cache.getAsync("a", key -> lost).completeExceptionally(new TimeoutException());
+    var next = cache.getAsync("a", key -> new CompletableFuture<>());
+
+    lost.complete("slow");
+
+    assertThat(next).isCompletedWithValue("slow");
+    assertThat(cache.getIfPresent("a")).isEqualTo("slow");
+  }
+
+  @Test
+  void withNoTimeOutALostReplyIsWrittenOffAndFailsNobody() {
+    ManualCache<String, String> cache = build(builder());
+    var first = cache.getAsync("a", key -> lost);
+    var untouched = cache.getAsync("b", key -> new CompletableFuture<>());
+    var async = cache.getAsync("a", key -> completedFuture("own"));
+    var blocked = waitingInThread(() -> cache.get("a", key -> "own"));
+
+    advance(MINUTE.multipliedBy(5));
+    cache.cleanUp();
+
+    assertThat(List.of(async.join(), blocked.join())).containsOnly("own");
+    until(cache.writes.claims::isEmpty);
+    lost.complete("late");
+    assertThat(first).isCompletedWithValue("late");
+    assertThat(untouched).isNotDone();
+    assertThat(cache.getIfPresent("a")).isEqualTo("own");
+  }
+
+  @Test
+  void aTimeOutFailsThoseWhoWaitAndFreesTheKeyInAnIdleCache() {
+    SoftCache<String, String> cache = build(builder().loadTimeout(Duration.ofMillis(80)));
+    var first = cache.getAsync("a", key -> lost);
+    var blocked = waitingInThread(() -> cache.get("a", neverCalled()));
+    var overtaken = cache.getAsync("b", key -> lost);
+    cache.invalidate("b");
+
+    advance(Duration.ofMillis(80));
+
+    for (var call : List.of(first, blocked, overtaken)) {
+      assertThatThrownBy(call::join).hasRootCauseInstanceOf(TimeoutException.class);
+    }
+    lost.complete("late");
+    assertThat(cache.get("a", key -> "own")).isEqualTo("own");
+    assertThat(cache.stats().loadFailureCount()).isEqualTo(2);
+  }
+
+  @Test
+  void aBlockedLoaderThatIsOutOfTimeServesOnlyItsOwnCaller() {
+    SoftCache<String, String> cache = build(builder().loadTimeout(MINUTE));
+    var slow = inThread(() -> cache.get("a", after(gate, "late")));
+    gate.awaitEntry();
+    var blocked = waitingInThread(() -> cache.get("a", neverCalled()));
+
+    advance(MINUTE);
+
+    assertThat(cache.get("a", key -> "own")).isEqualTo("own");
+    assertThatThrownBy(blocked::join).hasRootCauseInstanceOf(TimeoutException.class);
+    gate.open();
+    assertThat(slow.join()).isEqualTo("late");
+    assertThat(cache.getIfPresent("a")).isEqualTo("own");
+  }
+
+  @Test
+  void aBlockedLoaderThatNobodyJoinedInTimeFailsNoNewcomer() {
+    SoftCache<String, String> cache = build(builder().loadTimeout(MINUTE));
+    var slow = inThread(() -> cache.get("a", after(gate, "late")));
+    gate.awaitEntry();
+
+    advance(MINUTE);
+
+    assertThat(inThread(() -> cache.get("a", key -> "own")).join()).isEqualTo("own");
+    gate.open();
+    assertThat(slow.join()).isEqualTo("late");
+  }
+}
