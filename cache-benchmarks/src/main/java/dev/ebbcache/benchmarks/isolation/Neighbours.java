@@ -1,0 +1,66 @@
+package dev.ebbcache.benchmarks.isolation;
+
+import dev.ebbcache.cache.LoadingSoftCache;
+import dev.ebbcache.cache.SoftCache;
+import dev.ebbcache.drain.Drainer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.locks.LockSupport;
+
+/** Caches with a fault, each with a thread that gives it work until they are stopped. */
+final class Neighbours {
+  private static final int KEYS = 2_000;
+
+  /** Nothing slows those who ask for refreshes, and a spinning thread would take a processor. */
+  private static final long REFRESH_PAUSE_NANOS = 1_000_000;
+
+  private final CountDownLatch over = new CountDownLatch(1);
+  private final List<Thread> threads = new ArrayList<>();
+
+  Neighbours(Drainer drainer, Fault fault, int count) {
+    for (int i = 0; i < count; i++) {
+      Thread thread =
+          new Thread(
+              fault == Fault.SLOW_REFRESH
+                  ? () -> refresh(drainer, fault)
+                  : () -> overwrite(drainer, fault));
+      thread.setDaemon(true);
+      threads.add(thread);
+      thread.start();
+    }
+  }
+
+  private void overwrite(Drainer drainer, Fault fault) {
+    SoftCache<Integer, Long> cache =
+        SoftCache.builder()
+            .drainer(drainer)
+            .removalListener((key, value, cause) -> fault.act(over))
+            .build();
+    for (long i = 0; over.getCount() > 0; i++) {
+      cache.put((int) (i % KEYS), i);
+    }
+  }
+
+  private void refresh(Drainer drainer, Fault fault) {
+    LoadingSoftCache<Integer, Integer> cache =
+        SoftCache.builder()
+            .drainer(drainer)
+            .build(
+                key -> {
+                  fault.act(over);
+                  return key;
+                });
+    for (int key = 0; over.getCount() > 0; key = (key + 1) % KEYS) {
+      var unused = cache.refresh(key);
+      LockSupport.parkNanos(REFRESH_PAUSE_NANOS);
+    }
+  }
+
+  void stop() throws InterruptedException {
+    over.countDown();
+    for (Thread thread : threads) {
+      thread.join();
+    }
+  }
+}
