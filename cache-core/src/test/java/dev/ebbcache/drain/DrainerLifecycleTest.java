@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
+import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.internal.drain.Lane;
 import java.lang.management.ManagementFactory;
 import java.lang.ref.Reference;
@@ -200,6 +201,31 @@ class DrainerLifecycleTest extends DrainerFixture {
     assertThatIllegalStateException()
         .isThrownBy(() -> Lane.open(drainer, "map", "late"))
         .withMessageContainingAll("\"late\"", "\"closing\"", "closed");
+  }
+
+  @Test
+  void afterCloseACacheProtectsNoValue() {
+    Drainer drainer = build(Drainer.builder());
+    SoftCache<Integer, String> cache = SoftCache.builder().drainer(drainer).build();
+    Runnable use =
+        () -> {
+          for (int i = 0; i < 10_000; i++) {
+            cache.get(i % 2 == 0 ? i % 10 : i % 1_000, String::valueOf);
+          }
+        };
+    until(
+        () -> {
+          use.run();
+          return drainer.flush(LONG) && cache.stats().protectedCount() > 0;
+        });
+
+    drainer.close();
+
+    assertThat(cache.stats().protectedCount()).isZero();
+    use.run();
+    cache.put(-1, "a write, which does the housekeeping now");
+    assertThat(cache.stats().protectedCount()).isZero();
+    assertThat(cache.getIfPresent(0)).isEqualTo("0");
   }
 
   @Test

@@ -12,9 +12,11 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Four threads abandon owners with 2 µs actions, as fast as they can, in a 64 MB heap. */
+@Tag("slow")
 class AbandonedFloodTest {
   @OnEveryJvm
   void ebbKeepsUpAndCleansEveryOwner(Jvm jvm) {

@@ -1,26 +1,26 @@
 package dev.ebbcache.tests.servlet;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.map.WeakKeyMap;
+import dev.ebbcache.tests.fork.Collecting;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.Scenario;
 import dev.ebbcache.tests.servlet.webapp.GuestShutdown;
 import dev.ebbcache.tests.servlet.webapp.WorkServlet;
 import java.lang.ref.WeakReference;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Semaphore;
-import org.awaitility.core.ConditionFactory;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** Each case has a JVM of its own, so that the application is the first to use Ebb. */
+@Tag("slow")
 class RedeployTest {
   private static final int DEPLOYMENTS = 10;
 
@@ -30,6 +30,13 @@ class RedeployTest {
   @EnumSource
   void redeployingLeavesNothingBehind(Layout layout) {
     scenario(Redeploy.class, layout).run();
+  }
+
+  @Test
+  void aListenersThreadLocalPinsNoApplicationThatSharesTheContainersDrainer() {
+    scenario(Redeploy.class, Layout.IN_PARENT)
+        .flags("-D" + WorkServlet.THREAD_LOCAL + "=true")
+        .run();
   }
 
   @Test
@@ -70,25 +77,25 @@ class RedeployTest {
           container.undeploy();
         }
 
-        assertThat(container.warnings()).isEmpty();
-        collecting()
-            .untilAsserted(
-                () ->
-                    assertThat(loaders)
-                        .map(loader -> loader.refersTo(null))
-                        .as("whether each deployment's class loader was collected")
-                        .containsOnly(true));
+        if (Boolean.getBoolean(WorkServlet.THREAD_LOCAL)) {
+          // Tomcat looks at the moment of the undeploy, before the workers have been replaced.
+          assertThat(container.warnings())
+              .isNotEmpty()
+              .allMatch(warning -> warning.contains("created a ThreadLocal"));
+        } else {
+          assertThat(container.warnings()).isEmpty();
+        }
+        Collecting.untilAsserted(
+            () ->
+                assertThat(loaders)
+                    .map(loader -> loader.refersTo(null))
+                    .as("whether each deployment's class loader was collected")
+                    .containsOnly(true));
 
         // Others in the container must not have lost their drainer.
         neighbour.put(new Object(), "value");
-        collecting().until(neighbour::isEmpty);
+        Collecting.until(neighbour::isEmpty);
       }
-    }
-
-    private static ConditionFactory collecting() {
-      return await()
-          .conditionEvaluationListener(condition -> System.gc())
-          .atMost(Duration.ofSeconds(45));
     }
   }
 

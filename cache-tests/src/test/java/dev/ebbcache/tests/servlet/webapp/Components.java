@@ -33,6 +33,9 @@ final class Components {
   private static final Thing KEPT = new Thing(0);
   private static final Set<String> HEARD = ConcurrentHashMap.newKeySet();
 
+  /** Set by the listeners on the drainer's workers, and never removed. */
+  private static final ThreadLocal<Thing> CONTEXT = new ThreadLocal<>();
+
   private static final WeakKeyMap<Thing, Thing> KEYS =
       WeakKeyMap.identityKeys()
           .name("keys")
@@ -129,6 +132,9 @@ final class Components {
   }
 
   private static void hear(String component, RemovalCause cause) {
+    if (Boolean.getBoolean(WorkServlet.THREAD_LOCAL)) {
+      CONTEXT.set(KEPT);
+    }
     HEARD.add(component + " " + cause);
   }
 

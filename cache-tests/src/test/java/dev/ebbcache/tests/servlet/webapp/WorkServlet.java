@@ -11,6 +11,9 @@ public final class WorkServlet extends HttpServlet {
   /** The system property that gives the application a drainer of its own. */
   public static final String OWN_DRAINER = "webapp.ownDrainer";
 
+  /** The system property that makes the application's listeners leave a thread-local set. */
+  public static final String THREAD_LOCAL = "webapp.threadLocal";
+
   private static final long serialVersionUID = 1L;
 
   @Override
