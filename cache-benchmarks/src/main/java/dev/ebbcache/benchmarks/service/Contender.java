@@ -74,10 +74,12 @@ record Contender(Kind kind, int percent) {
 
   private Supplier<Subject> factory(Workload workload) {
     return switch (kind) {
-      case EBB, EBB_BASELINE -> () -> Subject.of(SoftCache.builder().build(), () -> "");
+      case EBB -> () -> Subject.explained(SoftCache.builder().build());
+      // An older build may have no account of its size to give.
+      case EBB_BASELINE -> () -> Subject.of(SoftCache.builder().build(), () -> "");
       case EBB_FILLING -> {
         HeapBudget budget = HeapBudget.builder().maximizeHitRate(true).build();
-        yield () -> Subject.of(SoftCache.builder().heapBudget(budget).build(), () -> "");
+        yield () -> Subject.explained(SoftCache.builder().heapBudget(budget).build());
       }
       case CAFFEINE_SOFT -> () -> Subject.of(Caffeine.newBuilder().softValues().build());
       case GUAVA_SOFT -> () -> Subject.ofGuava(CacheBuilder.newBuilder().softValues().build());

@@ -1,7 +1,9 @@
 package dev.ebbcache.benchmarks.service;
 
 import com.github.benmanes.caffeine.cache.Cache;
+import dev.ebbcache.CacheSizing;
 import dev.ebbcache.cache.SoftCache;
+import java.util.Locale;
 import java.util.concurrent.ExecutionException;
 import java.util.function.BiConsumer;
 import java.util.function.BiFunction;
@@ -32,6 +34,23 @@ record Subject(
   static Subject of(SoftCache<Long, Object> cache, Supplier<String> explanation) {
     return new Subject(
         cache::get, cache::getIfPresent, cache::put, cache::estimatedSize, max -> {}, explanation);
+  }
+
+  static Subject explained(SoftCache<Long, Object> cache) {
+    return of(cache, () -> explain(cache.stats().sizing()));
+  }
+
+  private static String explain(CacheSizing sizing) {
+    return String.format(
+        Locale.ROOT,
+        "[%s: %d MB%s, miss %s, hits %.3f, at half %.3f, at twice %.3f]",
+        sizing.rule(),
+        sizing.estimatedBytes() >> 20,
+        sizing.limitBytes().isPresent() ? " of " + (sizing.limitBytes().getAsLong() >> 20) : "",
+        sizing.missCost().map(cost -> cost.toNanos() / 1000 + " us").orElse("unknown"),
+        sizing.recentHitRate().orElse(Double.NaN),
+        sizing.hitRateAtHalf().orElse(Double.NaN),
+        sizing.hitRateAtTwice().orElse(Double.NaN));
   }
 
   static Subject of(Cache<Long, Object> cache) {

@@ -52,7 +52,7 @@ class ServiceBenchmarkTest {
     assertThat(status).as(console.toString()).isZero();
     assertThat(console.toString())
         .contains("4 requests for 2 keys")
-        .containsPattern("\\d s .* paused .* entries");
+        .containsPattern("\\d s .* paused .* entries .* at half");
     assertThat(out.resolve("summary.md")).content().contains("| rows | caffeine-10 | ");
   }
 
