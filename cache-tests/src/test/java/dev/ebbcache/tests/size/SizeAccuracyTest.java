@@ -17,12 +17,14 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import org.junit.jupiter.api.Tag;
 import org.openjdk.jol.info.GraphStats;
 
 /**
  * Compares the mean size of values with what JOL measures for all of them together. Keys and the
  * cache's overhead are left out, so that they cannot hide an error.
  */
+@Tag("slow")
 class SizeAccuracyTest {
   private static final int ENTRIES = 1_000;
 

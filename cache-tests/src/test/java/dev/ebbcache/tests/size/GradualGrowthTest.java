@@ -1,0 +1,127 @@
+package dev.ebbcache.tests.size;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.ebbcache.cache.SoftCache;
+import dev.ebbcache.drain.Drainer;
+import dev.ebbcache.tests.fork.Jvm;
+import dev.ebbcache.tests.fork.OnEveryJvm;
+import java.time.Duration;
+import java.util.SplittableRandom;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
+import org.junit.jupiter.api.Tag;
+
+/** Protection must never be why an application runs out of memory. */
+@Tag("slow")
+class GradualGrowthTest {
+  private static final int CHUNK = 8 << 10;
+  private static final int HOT_KEYS = 800;
+  private static final int HOT_BYTES = 100_000;
+  private static final int COLD_KEYS = 20_000;
+  private static final int COLD_BYTES = 32;
+
+  private static final long HEAP = Runtime.getRuntime().maxMemory();
+  private static final String REACHED = "Reached ";
+
+  /** For the library's own objects, and because no two runs fail at just the same point. */
+  private static final double MARGIN = 0.05;
+
+  @OnEveryJvm
+  void anApplicationGrowsAsFarAsBesideSoftValues(Jvm jvm) {
+    double control = reach(jvm, BesideSoftValues.class, 1);
+    assertThat(control).as("too far to leave room for protection").isGreaterThan(0.7);
+
+    double goal = control - MARGIN;
+    assertThat(reach(jvm, BesideEbb.class, goal)).isGreaterThanOrEqualTo(goal);
+  }
+
+  /** Each in a new JVM, since collectors adapt to what they have seen. */
+  private static double reach(Jvm jvm, Class<?> main, double goal) {
+    String output =
+        jvm.scenario(main)
+            .heap("192m")
+            .flags("-XX:TieredStopAtLevel=1")
+            .args(Double.toString(goal))
+            .run();
+    String last = output.substring(output.indexOf(REACHED) + REACHED.length());
+    return Double.parseDouble(last.lines().findFirst().orElseThrow());
+  }
+
+  static final class BesideSoftValues {
+    public static void main(String[] args) {
+      Cache<Integer, byte[]> cache =
+          Caffeine.newBuilder().softValues().executor(Runnable::run).build();
+      Application application = new Application(key -> cache.get(key, Application::load));
+      application.warmUp();
+      application.growAndReport(args[0]);
+    }
+  }
+
+  static final class BesideEbb {
+    public static void main(String[] args) {
+      SoftCache<Integer, byte[]> cache = SoftCache.builder().build();
+      Application application = new Application(key -> cache.get(key, Application::load));
+      application.warmUp();
+      Drainer.shared().flush(Duration.ofSeconds(30));
+      assertThat(cache.stats().protectedCount()).isPositive();
+      application.growAndReport(args[0]);
+    }
+  }
+
+  /** Asks for a few large values often, and for many small ones seldom. */
+  private static final class Application {
+    /** Holds the growth to about a heap a second. */
+    private static final int CHUNKS_PER_MILLISECOND = 24;
+
+    private final Function<Integer, byte[]> cache;
+    private final SplittableRandom random = new SplittableRandom(1);
+
+    Application(Function<Integer, byte[]> cache) {
+      this.cache = cache;
+    }
+
+    static byte[] load(int key) {
+      return new byte[key < HOT_KEYS ? HOT_BYTES : COLD_BYTES];
+    }
+
+    void warmUp() {
+      for (int key = 0; key < COLD_KEYS; key++) {
+        request(HOT_KEYS + key);
+        request(random.nextInt(HOT_KEYS));
+      }
+    }
+
+    void growAndReport(String goal) {
+      double reached = growTo(Double.parseDouble(goal));
+      System.out.println(REACHED + reached);
+    }
+
+    /** Returns the share of the heap that it held at the end, or when memory ran out. */
+    private double growTo(double share) {
+      byte[][] held = new byte[(int) Math.ceil(share * (double) HEAP / CHUNK)][];
+      int count = 0;
+      try {
+        for (; count < held.length; count++) {
+          held[count] = new byte[CHUNK];
+          request(HOT_KEYS + random.nextInt(COLD_KEYS));
+          if (count % CHUNKS_PER_MILLISECOND == 0) {
+            request(random.nextInt(HOT_KEYS));
+            LockSupport.parkNanos(1_000_000);
+          }
+        }
+      } catch (OutOfMemoryError full) {
+        // That is the end which is being measured.
+      }
+      return (double) count * CHUNK / (double) HEAP;
+    }
+
+    private void request(int key) {
+      if (cache.apply(key).length < COLD_BYTES) {
+        throw new AssertionError("Wrong value for " + key);
+      }
+    }
+  }
+}
