@@ -17,13 +17,22 @@ import org.springframework.util.unit.DataSize;
  *     has no limit.
  * @param protectedShare Share of a cache, from 0 to 1, whose hottest values may be protected from
  *     the collector.
+ * @param missCost What one miss costs, for sizing the cache. By default the time of the cached
+ *     method is measured.
+ * @param loadTimeout How long a call of a method with sync = true may keep other callers of its key
+ *     waiting before they fail. By default they never fail.
+ * @param initialCapacity Entries that a cache's table has room for from the start. By default it
+ *     starts small and grows.
  */
 record CacheOptions(
     @Nullable Long maximumSize,
     @Nullable DataSize maximumBytes,
     @Nullable Duration expireAfterWrite,
     @Nullable Duration expireAfterAccess,
-    @Nullable Double protectedShare) {
+    @Nullable Double protectedShare,
+    @Nullable Duration missCost,
+    @Nullable Duration loadTimeout,
+    @Nullable Integer initialCapacity) {
 
   void applyTo(SoftCache.Builder<Object, Object> builder) {
     Optional.ofNullable(maximumSize).ifPresent(builder::maximumSize);
@@ -31,5 +40,8 @@ record CacheOptions(
     Optional.ofNullable(expireAfterWrite).ifPresent(builder::expireAfterWrite);
     Optional.ofNullable(expireAfterAccess).ifPresent(builder::expireAfterAccess);
     Optional.ofNullable(protectedShare).ifPresent(builder::protectedShare);
+    Optional.ofNullable(missCost).ifPresent(builder::missCost);
+    Optional.ofNullable(loadTimeout).ifPresent(builder::loadTimeout);
+    Optional.ofNullable(initialCapacity).ifPresent(builder::initialCapacity);
   }
 }

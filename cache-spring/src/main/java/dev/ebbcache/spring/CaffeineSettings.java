@@ -124,6 +124,7 @@ final class CaffeineSettings {
 
   private void read(String origin, String text) {
     CacheSpec spec = CacheSpec.parse(text, problem -> warn("a part of " + origin, problem));
+    carry(origin, "initial-capacity", spec.initialCapacity());
     carry(origin, "maximum-size", spec.maximumSize());
     carry(origin, "expire-after-write", spec.expireAfterWrite());
     carry(origin, "expire-after-access", spec.expireAfterAccess());

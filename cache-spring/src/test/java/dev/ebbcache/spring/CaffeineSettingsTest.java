@@ -40,7 +40,9 @@ class CaffeineSettingsTest {
   @RegisterExtension final Warnings warnings = new Warnings();
 
   static Stream<Named<ApplicationContextRunner>> waysToConfigureCaffeine() {
-    String spec = "maximumSize=5, expireAfterWrite=3m,expireAfterAccess=2m,softValues,recordStats,";
+    String spec =
+        "maximumSize=5, expireAfterWrite=3m,expireAfterAccess=2m,"
+            + "initialCapacity=4,softValues,recordStats,";
     return Stream.of(
         Named.of("property", with(SPEC + spec)),
         Named.of("variable", withVariable("SPRING_CACHE_CAFFEINE_SPEC", spec)),

@@ -65,6 +65,10 @@ final class Contexts {
     return (SoftCache<?, ?>) cache(context, name).getNativeCache();
   }
 
+  static void advance(ApplicationContext context, Duration time) {
+    context.getBean(Clock.class).nanos.addAndGet(time.toNanos());
+  }
+
   /** Returns how many entries the cache keeps. */
   static long capacity(ApplicationContext context, String name) {
     for (int i = 0; i < UNBOUNDED; i++) {
@@ -80,7 +84,7 @@ final class Contexts {
     cache.put("k", "v");
     int halves = 0;
     while (halves < 2 * FOR_EVER && cache.get("k") != null) {
-      context.getBean(Clock.class).advance(Duration.ofSeconds(30));
+      advance(context, Duration.ofSeconds(30));
       halves++;
     }
     return halves / 2;
@@ -91,7 +95,7 @@ final class Contexts {
     Cache cache = cache(context, name);
     for (int minutes = 1; minutes < FOR_EVER; minutes++) {
       cache.put("k", "v");
-      context.getBean(Clock.class).advance(Duration.ofMinutes(minutes));
+      advance(context, Duration.ofMinutes(minutes));
       if (cache.get("k") == null) {
         return minutes;
       }
@@ -108,10 +112,6 @@ final class Contexts {
 
   private static final class Clock implements EbbCacheCustomizer {
     private final AtomicLong nanos = new AtomicLong();
-
-    void advance(Duration time) {
-      nanos.addAndGet(time.toNanos());
-    }
 
     @Override
     public void customize(String name, SoftCache.Builder<Object, Object> builder) {

@@ -8,12 +8,17 @@ import static dev.ebbcache.spring.Contexts.minutesRead;
 import static dev.ebbcache.spring.Contexts.with;
 import static dev.ebbcache.spring.Contexts.withVariable;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
+import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.heap.HeapBudget;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import java.time.Duration;
 import java.util.Map;
 import java.util.Properties;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeoutException;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -25,6 +30,7 @@ import org.springframework.boot.SpringApplication;
 import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.context.properties.bind.DataObjectPropertyName;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.cache.Cache;
 import org.springframework.context.support.PropertySourcesPlaceholderConfigurer;
 import org.springframework.core.env.PropertySource;
 import org.springframework.core.env.StandardEnvironment;
@@ -97,6 +103,10 @@ class EbbPropertiesTest {
     "ebb.caches.maximum-size, 1, no such property",
     "ebb.budget.maximum-size, 1, no such property",
     "ebb.budget.ceiling, 80, at most 1",
+    "ebb.budget.maximize-hit-rate, maybe, maybe",
+    "ebb.defaults.miss-cost, -1ms, missCost",
+    "ebb.defaults.load-timeout, 0s, loadTimeout",
+    "ebb.defaults.initial-capacity, -1, initialCapacity",
     "ebb.defaults.maximum-bytes, lots, DataSize",
     "ebb.defaults.maximum-bytes, -1MB, maximumBytes",
     "ebb.defaults.maximum-size, many, many",
@@ -183,6 +193,46 @@ class EbbPropertiesTest {
   }
 
   @Test
+  void maximumBytesNeedsNoWeigher() {
+    with("ebb.defaults.maximum-bytes=2MB")
+        .run(context -> assertThat(Contexts.entries(context, "a").getMaximum()).isEqualTo(2 << 20));
+  }
+
+  @Test
+  void aLoadThatOutlastsTheTimeoutFails() {
+    with("ebb.defaults.load-timeout=2s")
+        .run(
+            context -> {
+              Cache cache = Contexts.cache(context, "a");
+              CompletableFuture<String> lost = cache.retrieve("k", CompletableFuture::new);
+              Contexts.advance(context, Duration.ofSeconds(2));
+
+              assertThat(cache.get("k", () -> "anew")).isEqualTo("anew");
+              assertThat(lost)
+                  .failsWithin(Duration.ofMinutes(1))
+                  .withThrowableThat()
+                  .withCauseInstanceOf(TimeoutException.class);
+            });
+  }
+
+  @Test
+  void theCostOfAMissReachesTheBudget() {
+    with("ebb.caches.a.miss-cost=40ms")
+        .run(
+            context -> {
+              SoftCache<?, ?> entries = Contexts.entries(context, "a");
+              await()
+                  .atMost(Duration.ofMinutes(1))
+                  .untilAsserted(
+                      () -> {
+                        System.gc(); // Sizing is reported after collections.
+                        assertThat(entries.stats().sizing().missCost())
+                            .hasValue(Duration.ofMillis(40));
+                      });
+            });
+  }
+
+  @Test
   void bothMaximaInOnePlaceAreRefused() {
     assertFails(
         with("ebb.caches.a.maximum-bytes=2KB", "ebb.caches.a.maximum-size=7"),
@@ -196,9 +246,10 @@ class EbbPropertiesTest {
     runner.run(c -> assertThat(c.getBean(HeapBudget.class)).isSameAs(HeapBudget.shared()));
   }
 
-  @Test
-  void aBudgetPropertyGivesTheCachesABudgetOfTheirOwn() {
-    withVariable("EBB_BUDGET_CEILING", "0.5")
+  @ParameterizedTest
+  @CsvSource({"EBB_BUDGET_CEILING, 0.5", "EBB_BUDGET_MAXIMIZE_HIT_RATE, true"})
+  void aBudgetPropertyGivesTheCachesABudgetOfTheirOwn(String variable, String value) {
+    withVariable(variable, value)
         .run(
             context -> {
               MeterRegistry registry = new SimpleMeterRegistry();
