@@ -56,6 +56,28 @@ tests:
               summary: Heap budget "shared" on a has been under pressure for 15 minutes
       - {alertname: EbbSustainedPressure, eval_time: 28m, exp_alerts: []}
 
+  - name: cache starved
+    interval: 1m
+    input_series:
+      # One good scrape in the middle.
+      - series: ebb_sizing_starvation_state{instance="a", kind="cache", component="tiles"}
+        values: 1x5 0 1x8 0x10
+      # Its neighbour has room.
+      - series: ebb_sizing_starvation_state{instance="a", kind="cache", component="reports"}
+        values: 0x26
+      # A spike of five minutes.
+      - series: ebb_sizing_starvation_state{instance="b", kind="cache", component="tiles"}
+        values: 0x6 1x4 0x14
+    alert_rule_test:
+      - {alertname: EbbCacheStarved, eval_time: 9m, exp_alerts: []}
+      - alertname: EbbCacheStarved
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a, kind: cache, component: tiles}
+            exp_annotations:
+              summary: Cache "tiles" on a is asked for values but held near zero
+      - {alertname: EbbCacheStarved, eval_time: 22m, exp_alerts: []}
+
   - name: drainer behind
     interval: 1m
     input_series:

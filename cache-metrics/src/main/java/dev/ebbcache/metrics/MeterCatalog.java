@@ -9,7 +9,9 @@ import static dev.ebbcache.metrics.Metric.inBytes;
 import static dev.ebbcache.metrics.Metric.inSeconds;
 import static dev.ebbcache.metrics.Metric.metric;
 import static dev.ebbcache.metrics.Metric.withoutUnit;
+import static java.lang.Double.NaN;
 
+import dev.ebbcache.CacheSizing;
 import dev.ebbcache.Component;
 import dev.ebbcache.RemovalCause;
 import dev.ebbcache.cache.ResourceCache;
@@ -176,7 +178,43 @@ final class MeterCatalog {
         SoftCacheStats::missCount,
         SoftCacheStats::insertCount,
         SoftCacheStats::evictionCount);
+    addSizing(meters.from(alive -> alive.stats().sizing()));
     return meters;
+  }
+
+  /** A figure that is not known is NaN, since zero would read as a finding. */
+  static void addSizing(ComponentMeters<?>.Source<CacheSizing> source) {
+    Metric hitRatio =
+        metric(
+            "ebb.sizing.hit.ratio",
+            "The recent hit rate, and its estimate at half and twice the memory");
+    source
+        .gauge(
+            inBytes("ebb.sizing.used", "The estimated heap that the cache uses"),
+            CacheSizing::estimatedBytes)
+        .gauge(
+            inBytes("ebb.sizing.limit", "The heap that the cache may use now"),
+            s -> s.limitBytes().isPresent() ? (double) s.limitBytes().getAsLong() : NaN)
+        .gauge(
+            inSeconds("ebb.sizing.miss.cost", "The time that one miss costs"),
+            s -> s.missCost().map(MeterCatalog::seconds).orElse(NaN))
+        .counter(
+            inSeconds("ebb.sizing.saved", "The estimated time that hits have saved"),
+            s -> seconds(s.timeSaved()))
+        .gauge(hitRatio, Tags.of("memory", "half"), s -> s.hitRateAtHalf().orElse(NaN))
+        .gauge(hitRatio, Tags.of("memory", "current"), s -> s.recentHitRate().orElse(NaN))
+        .gauge(hitRatio, Tags.of("memory", "twice"), s -> s.hitRateAtTwice().orElse(NaN))
+        .gauge(
+            metric(
+                "ebb.sizing.starvation.state",
+                "1 while the cache is asked for values but held near zero, otherwise 0"),
+            s -> s.starved() ? 1 : 0);
+    for (CacheSizing.Rule rule : CacheSizing.Rule.values()) {
+      source.gauge(
+          metric("ebb.sizing.rule.state", "1 for the rule that set the limit, 0 for the others"),
+          tag("rule", rule),
+          s -> s.rule() == rule ? 1 : 0);
+    }
   }
 
   private static ComponentMeters<?> resourceCache(
@@ -241,8 +279,7 @@ final class MeterCatalog {
       ToDoubleBiFunction<S, RemovalCause> count,
       RemovalCause... causes) {
     for (RemovalCause cause : causes) {
-      Tags tag = Tags.of("cause", cause.name().toLowerCase(Locale.ROOT));
-      source.counter(REMOVALS, tag, s -> count.applyAsDouble(s, cause));
+      source.counter(REMOVALS, tag("cause", cause), s -> count.applyAsDouble(s, cause));
     }
   }
 
@@ -373,6 +410,10 @@ final class MeterCatalog {
     if (kind != Kind.CLEANER) {
       source.gauge(PENDING_TASKS, ComponentStats::pendingTaskCount);
     }
+  }
+
+  private static Tags tag(String key, Enum<?> value) {
+    return Tags.of(key, value.name().toLowerCase(Locale.ROOT));
   }
 
   private static double seconds(Duration time) {

@@ -22,6 +22,15 @@ groups:
         annotations:
           summary: 'Heap budget {{ printf "%q" $labels.component }} on {{ $labels.instance }} has been under pressure for 15 minutes'
 
+      # Averaged too. A spike starves a cache for a moment, and that is the budget at work.
+      - alert: EbbCacheStarved
+        expr: avg_over_time(ebb_sizing_starvation_state[5m]) > 0.5
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: 'Cache {{ printf "%q" $labels.component }} on {{ $labels.instance }} is asked for values but held near zero'
+
       # An OTLP registry sends milliseconds by default.
       - alert: EbbDrainerBehind
         expr: (ebb_drainer_lag_seconds or ebb_drainer_lag_milliseconds / 1000) > 5

@@ -19,7 +19,7 @@ class AlertRulesIT {
     assertThat(
             promtool(
                 "check", "rules", "src/main/resources/dev/ebbcache/metrics/prometheus-alerts.yml"))
-        .contains("SUCCESS: 6 rules found");
+        .contains("SUCCESS: 7 rules found");
   }
 
   @Test

@@ -54,7 +54,10 @@ class LifecycleTest extends BoundRegistry {
     var held = new AtomicReference<>(type.build(drainer, "x"));
     var weak = new WeakReference<>(held.get());
     System.gc();
-    assertThat(registry.scrape()).contains("component=\"x\"").doesNotContain("NaN");
+    // NaN is what a gauge reads once its source is collected, but also an unknown size or cost.
+    assertThat(registry.scrape())
+        .contains("component=\"x\"")
+        .doesNotContainPattern("(?m)^(?!ebb_sizing_(limit|miss_cost|hit_ratio)).*NaN$");
 
     held.set(null);
 

@@ -176,7 +176,7 @@ class ShippedFilesTest extends BoundRegistry {
     List<String> names = matches("- alert: (\\w+)", alerts);
     String tests = Files.readString(Path.of("src/test/resources/prometheus-alerts-test.yml"));
 
-    assertThat(matches("(?m)^### (Ebb\\w+)", manual)).hasSize(6).isEqualTo(names);
+    assertThat(matches("(?m)^### (Ebb\\w+)", manual)).hasSize(7).isEqualTo(names);
     assertThat(
             matches("- alertname: (\\w+)\\s+eval_time: \\w+\\s+exp_alerts:\\s+- exp_labels", tests))
         .as("firing")
