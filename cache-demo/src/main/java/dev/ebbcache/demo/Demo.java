@@ -17,6 +17,10 @@ import java.util.concurrent.CountDownLatch;
 public final class Demo {
   private static final int FILES_PER_LEAK = 50;
 
+  // When the timed run's events come, as parts of its length.
+  private static final long SHIFT_AT_PERCENT = 15;
+  private static final long SPIKE_AT_PERCENT = 60;
+
   /** Far below the default, so that a stuck action shows soon after its button is pressed. */
   private static final Duration SLOW_TASK_THRESHOLD = Duration.ofSeconds(2);
 
@@ -98,13 +102,19 @@ public final class Demo {
     report.printHeader();
     long start = System.nanoTime();
     for (int second = 1; keepsRunning(traffic, start, second); second++) {
-      boolean halfway = second == options.seconds() / 2;
       Figures now = Figures.read(registry);
-      report.printRow(second, now, halfway ? "  <- memory spike" : "");
-      report.add(now);
-      if (halfway) {
+      String note = "";
+      if (second == options.seconds() * SHIFT_AT_PERCENT / 100) {
+        traffic.shift();
+        report.markShift(now);
+        note = "  <- tiles get busy, reports stop repeating";
+      } else if (second == options.seconds() * SPIKE_AT_PERCENT / 100) {
         spike.start();
+        report.markSpike(now);
+        note = "  <- memory spike";
       }
+      report.printRow(second, now, note);
+      report.add(now);
     }
     return report;
   }
@@ -120,7 +130,14 @@ public final class Demo {
                 options.port().orElseThrow(),
                 registry,
                 Map.of(
-                    "spike", spike::start, "leak", () -> leak(service), "stick", stuck::start))) {
+                    "shift",
+                    traffic::shift,
+                    "spike",
+                    spike::start,
+                    "leak",
+                    () -> leak(service),
+                    "stick",
+                    stuck::start))) {
       System.out.println("Open " + server.address() + " and press Ctrl-C here to stop.");
       long start = System.nanoTime();
       for (int second = 1; keepsRunning(traffic, start, second); second++) {

@@ -1,5 +1,8 @@
 package dev.ebbcache.demo;
 
+import static java.util.Objects.requireNonNull;
+
+import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;
 
@@ -7,8 +10,8 @@ import io.micrometer.core.instrument.MeterRegistry;
 record Figures(
     long hits,
     long requests,
-    long cachedTiles,
-    long cacheBytes,
+    Sizing reports,
+    Sizing tiles,
     long budgetBytes,
     long applicationBytes,
     long shed,
@@ -18,31 +21,65 @@ record Figures(
     long leaks,
     long exports) {
 
-  static Figures read(MeterRegistry registry) {
-    return new Figures(
-        sum(registry, "cache.gets", "cache", "tiles", "result", "hit"),
-        sum(registry, "cache.gets", "cache", "tiles"),
-        sum(registry, "cache.size", "cache", "tiles"),
-        sum(registry, "ebb.budget.used"),
-        sum(registry, "ebb.budget.allowed"),
-        sum(registry, "ebb.budget.application"),
-        sum(registry, "ebb.removals", "cause", "pressure"),
-        sum(registry, "ebb.clearances", "strength", "weak"),
-        sum(registry, "ebb.clearances", "strength", "soft"),
-        sum(registry, "ebb.clearances", "strength", "phantom"),
-        sum(registry, "ebb.leaks"),
-        sum(registry, "ebb.registrations", "component", "exports"));
+  /** Why a soft cache has its size. What is not known is NaN. */
+  record Sizing(
+      long bytes,
+      String rule,
+      double missSeconds,
+      double savedSeconds,
+      double hitRateAtHalf,
+      double hitRate,
+      double hitRateAtTwice) {
+
+    static Sizing read(MeterRegistry registry, String cache) {
+      String rule = "none";
+      for (Gauge each : registry.get("ebb.sizing.rule.state").tag("component", cache).gauges()) {
+        if (each.value() == 1) {
+          rule = requireNonNull(each.getId().getTag("rule"));
+        }
+      }
+      return new Sizing(
+          count(registry, "ebb.sizing.used", "component", cache),
+          rule,
+          sum(registry, "ebb.sizing.miss.cost", "component", cache),
+          sum(registry, "ebb.sizing.saved", "component", cache),
+          sum(registry, "ebb.sizing.hit.ratio", "component", cache, "memory", "half"),
+          sum(registry, "ebb.sizing.hit.ratio", "component", cache, "memory", "current"),
+          sum(registry, "ebb.sizing.hit.ratio", "component", cache, "memory", "twice"));
+    }
   }
 
-  private static long sum(MeterRegistry registry, String name, String... tags) {
-    long sum = 0;
+  static Figures read(MeterRegistry registry) {
+    return new Figures(
+        count(registry, "cache.gets", "cache", "tiles", "result", "hit")
+            + count(registry, "cache.gets", "cache", "reports", "result", "hit"),
+        count(registry, "cache.gets", "cache", "tiles")
+            + count(registry, "cache.gets", "cache", "reports"),
+        Sizing.read(registry, "reports"),
+        Sizing.read(registry, "tiles"),
+        count(registry, "ebb.budget.allowed"),
+        count(registry, "ebb.budget.application"),
+        count(registry, "ebb.removals", "cause", "pressure"),
+        count(registry, "ebb.clearances", "strength", "weak"),
+        count(registry, "ebb.clearances", "strength", "soft"),
+        count(registry, "ebb.clearances", "strength", "phantom"),
+        count(registry, "ebb.leaks"),
+        count(registry, "ebb.registrations", "component", "exports"));
+  }
+
+  private static long count(MeterRegistry registry, String name, String... tags) {
+    return Math.round(sum(registry, name, tags));
+  }
+
+  private static double sum(MeterRegistry registry, String name, String... tags) {
+    double sum = 0;
     for (Meter meter : registry.get(name).tags(tags).meters()) {
-      sum += Math.round(meter.measure().iterator().next().getValue());
+      sum += meter.measure().iterator().next().getValue();
     }
     return sum;
   }
 
-  /** The hit rate since an earlier reading, in percent. */
+  /** The soft caches' hit rate since an earlier reading, in percent. */
   double hitPercentSince(Figures earlier) {
     return 100.0 * (hits - earlier.hits) / Math.max(1, requests - earlier.requests);
   }

@@ -45,7 +45,7 @@ final class LiveServer implements AutoCloseable {
       throws IOException {
     routes.put("/", file("index.html", "text/html"));
     routes.put("/page.css", file("page.css", "text/css"));
-    for (String script : List.of("page.js", "chart.js", "scrape.js")) {
+    for (String script : List.of("page.js", "chart.js", "format.js", "scrape.js", "sizing.js")) {
       routes.put("/" + script, file(script, "text/javascript"));
     }
     routes.put("/metrics", new Route("GET", TEXT + "; version=0.0.4", registry::scrape));

@@ -21,15 +21,17 @@ import java.nio.file.Path;
 import java.util.BitSet;
 import java.util.function.Consumer;
 
-/** Serves map tiles to connections that come and go. It uses each part of Ebb once. */
+/** Serves map tiles and reports to connections that come and go. It uses each part of Ebb. */
 final class TileService implements AutoCloseable {
   private static final long EXPORT_QUOTA_BYTES = 16L << 20;
   private static final int TILES_PER_JOURNAL = 1000;
 
   private final Path directory;
 
-  /** Has no size: it takes the heap that is free. */
+  /** Neither cache has a size: memory goes to the one where it saves most time. */
   private final LoadingSoftCache<Integer, Tile> tiles;
+
+  private final LoadingSoftCache<Report.Query, Report> reports;
 
   /** The tiles that each connection has been sent. Nobody says when a connection is over. */
   private final WeakKeyMap<Connection, BitSet> sessions;
@@ -46,6 +48,7 @@ final class TileService implements AutoCloseable {
   TileService(Drainer drainer, Consumer<Leak> leakListener) throws IOException {
     directory = Files.createTempDirectory("ebb-demo-");
     tiles = SoftCache.builder().name("tiles").drainer(drainer).build(Tile::new);
+    reports = SoftCache.builder().name("reports").drainer(drainer).build(Report::new);
     sessions = WeakKeyMap.identityKeys().name("sessions").drainer(drainer).build();
     exports =
         ResourceCleaner.builder()
@@ -75,6 +78,10 @@ final class TileService implements AutoCloseable {
     }
     sent.set(number);
     return pixelsOf(number);
+  }
+
+  byte[] report(Report.Query query) {
+    return requireNonNull(reports.get(query)).encode();
   }
 
   /** Writes a tile to a temporary file, which the caller should close. */

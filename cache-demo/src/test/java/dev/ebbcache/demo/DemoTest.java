@@ -1,11 +1,14 @@
 package dev.ebbcache.demo;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.URI;
 import java.nio.file.Path;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -19,7 +22,10 @@ class DemoTest {
       int status = demo.awaitExit();
 
       assertThat(demo.output())
-          .containsPattern("(?m)^ +5s .*<- memory spike$")
+          .containsPattern("(?m)^ +1s .*<- tiles get busy")
+          .containsPattern("(?m)^ +6s .*<- memory spike$")
+          .containsPattern("reports went from \\d+ to \\d+ MB and tiles from \\d+ to \\d+ MB")
+          .containsPattern("(?m)^ +tiles +\\d+ +\\w+ +[\\d.]+ ms( +\\d+%){3}$")
           .containsPattern("(?m)^ +10s ")
           .containsPattern("(?m)^ +weak +[1-9]")
           .containsPattern("(?m)^ +soft +[1-9]")
@@ -30,6 +36,37 @@ class DemoTest {
       assertThat(status).isZero();
       assertThat(files).isEmptyDirectory();
     }
+  }
+
+  @Test
+  void memoryMovesFromTheCacheThatSavesNothingToTheOneThatSavesMuch() throws Exception {
+    try (var demo = Program.demo(files, "--serve=0", "--seconds=600")) {
+      URI address = demo.awaitAddress("Open http://");
+      awaitFarLarger(address, "reports", "tiles");
+
+      assertThat(Http.send("POST", address.resolve("shift")).statusCode()).isEqualTo(200);
+
+      awaitFarLarger(address, "tiles", "reports");
+      demo.stop();
+    }
+  }
+
+  private static void awaitFarLarger(URI demo, String larger, String smaller) {
+    await()
+        .atMost(Program.PATIENCE)
+        .untilAsserted(
+            () -> {
+              String scrape = Http.send("GET", demo.resolve("metrics")).body();
+              assertThat(bytesOf(larger, scrape)).isGreaterThan(4 * bytesOf(smaller, scrape));
+            });
+  }
+
+  private static double bytesOf(String cache, String scrape) {
+    Matcher series =
+        Pattern.compile("(?m)^ebb_sizing_used_bytes\\{component=\"" + cache + "\".* (\\S+)$")
+            .matcher(scrape);
+    assertThat(series.find()).as(cache).isTrue();
+    return Double.parseDouble(series.group(1));
   }
 
   @Test

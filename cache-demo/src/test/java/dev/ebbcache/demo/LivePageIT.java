@@ -59,6 +59,15 @@ class LivePageIT {
       browser.get(demo.awaitAddress("Open http://").toString());
       eventually(() -> assertThat(text("#hits output")).matches("\\d+%"));
 
+      eventually(() -> assertThat(text("#sizing output")).isEqualTo("Yes: reports"));
+      press("shift");
+      eventually(() -> assertThat(text("#sizing output")).isEqualTo("Yes: tiles"));
+      // The legend reads: reports, its limit, tiles, its limit.
+      eventually(
+          () ->
+              assertThat(number(texts("#memory b").get(2)))
+                  .isGreaterThan(4 * number(text("#memory b"))));
+
       // The traffic leaks too, but a file in 2 s at the most: too few to add up to this in time.
       long leaks = number(text("#leaks output"));
       press("leak");
@@ -77,7 +86,8 @@ class LivePageIT {
       eventually(() -> assertThat(number(cell("tiles", "Cleared"))).isGreaterThan(cleared));
 
       assertThat(texts("section:has(polyline) h2"))
-          .containsExactly("Hit rate", "Heap and budget", "Clearances", "Backlog", "Leaks");
+          .containsExactly(
+              "Memory by cache", "Hit rate", "Heap and budget", "Clearances", "Backlog", "Leaks");
       assertThat(browser.manage().logs().get("browser").getAll()).isEmpty();
 
       demo.stop();
@@ -139,7 +149,7 @@ class LivePageIT {
 
   private static String cell(String component, String heading) {
     List<String> cells = texts("#components td");
-    return cells.get(cells.indexOf(component) + texts("th").indexOf(heading));
+    return cells.get(cells.indexOf(component) + texts("#all th").indexOf(heading));
   }
 
   private static long number(String text) {

@@ -116,7 +116,8 @@ class PrometheusIT {
 
   @Test
   void theComponentVariableOffersEveryMapCacheAndCleaner() {
-    assertThat(variables.get("$component")).isEqualTo("(exports|journals|mounts|sessions|tiles)");
+    assertThat(variables.get("$component"))
+        .isEqualTo("(exports|journals|mounts|reports|sessions|tiles)");
   }
 
   @Test
@@ -138,7 +139,7 @@ class PrometheusIT {
             values(
                 "(%s) >= min by (cache) (%s) - 1e-9 <= max by (cache) (%s) + 1e-9"
                     .formatted(all, each, each)))
-        .hasSize(2);
+        .hasSize(3);
   }
 
   @Test

@@ -1,26 +1,36 @@
 import {Chart} from './chart.js';
+import {count, megabytes, millis, percent} from './format.js';
 import {Scrape} from './scrape.js';
+import {showSizing} from './sizing.js';
 
 const POLL_MILLIS = 1000;
 const TIMEOUT_MILLIS = 10000;
 
-const orDash = format => value => (Number.isFinite(value) ? format(value) : '–');
-const count = orDash(value => Math.round(value).toLocaleString('en-US'));
-const percent = orDash(value => `${Math.round(100 * value)}%`);
-const megabytes = orDash(value => `${Math.round(value / 2 ** 20)} MB`);
 const clock = () => performance.now() / 1000;
 
-const hitRate = (now, before) => now.rate(before, 'cache_gets_total', {cache: 'tiles', result: 'hit'})
-  / now.rate(before, 'cache_gets_total', {cache: 'tiles'});
+const CACHES = [{cache: 'reports', colour: 'violet'}, {cache: 'tiles', colour: 'teal'}];
+
+const gets = (caches, now, before, labels) =>
+  caches.reduce((sum, {cache}) => sum + now.rate(before, 'cache_gets_total', {cache, ...labels}), 0);
+const hitRate = caches => (now, before) => gets(caches, now, before, {result: 'hit'}) / gets(caches, now, before);
 const gauge = (name, labels) => now => now.sum(name, labels);
 const rate = (name, labels) => (now, before) => now.rate(before, name, labels);
 
 const panels = Object.entries({
+  memory: {
+    format: megabytes,
+    top: gauge('ebb_budget_capacity_bytes'),
+    headline: (now, before) => `saving ${millis(now.rate(before, 'ebb_sizing_saved_seconds_total'))} a second`,
+    series: CACHES.flatMap(({cache, colour}) => [
+      {label: cache, colour, filled: true, read: gauge('ebb_sizing_used_bytes', {component: cache})},
+      {label: 'its limit', colour, dashed: true, read: gauge('ebb_sizing_limit_bytes', {component: cache})},
+    ]),
+  },
   hits: {
     format: percent,
     top: () => 1,
-    headline: (now, before) => percent(hitRate(now, before)),
-    series: [{label: 'requests served from the cache', colour: 'teal', filled: true, read: hitRate}],
+    headline: (now, before) => percent(hitRate(CACHES)(now, before)),
+    series: CACHES.map(each => ({label: each.cache, colour: each.colour, filled: true, read: hitRate([each])})),
   },
   heap: {
     format: megabytes,
@@ -29,7 +39,7 @@ const panels = Object.entries({
     series: [
       {label: 'heap used', colour: 'grey', read: gauge('jvm_memory_used_bytes', {area: 'heap'})},
       {label: 'application', colour: 'amber', filled: true, read: gauge('ebb_budget_application_bytes')},
-      {label: 'cache', colour: 'teal', filled: true, read: gauge('ebb_budget_used_bytes')},
+      {label: 'caches', colour: 'teal', filled: true, read: gauge('ebb_budget_used_bytes')},
       {label: 'budget', colour: 'blue', dashed: true, read: gauge('ebb_budget_allowed_bytes')},
     ],
   },
@@ -116,6 +126,7 @@ async function poll(before) {
   setTimeout(poll, POLL_MILLIS, now);
   showConnection(ok);
   showPanels(now, before);
+  showSizing(document.getElementById('sizing'), now, before);
   showComponents(now);
 }
 
