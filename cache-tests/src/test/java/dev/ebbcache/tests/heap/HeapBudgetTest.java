@@ -16,15 +16,20 @@ import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The heap budget on real collectors. Its control law is tested on paper, in cache-core. */
+@Tag("slow")
 class HeapBudgetTest {
   private static final String HEAP = "128m";
   private static final Duration PATIENCE = Duration.ofMinutes(1);
 
-  private static Traffic untuned() {
-    return new Traffic(SoftCache.builder().build());
+  /** The traffic's cold keys never return, so the default budget would not let them fill a heap. */
+  private static final HeapBudget FILLING = HeapBudget.builder().maximizeHitRate(true).build();
+
+  private static Traffic filling() {
+    return new Traffic(SoftCache.builder().heapBudget(FILLING).build());
   }
 
   @OnEveryJvm
@@ -43,7 +48,7 @@ class HeapBudgetTest {
     private static final int CHUNK = 4 << 10;
 
     public static void main(String[] args) {
-      Traffic traffic = untuned();
+      Traffic traffic = filling();
       traffic.runUntil("it fills the heap", () -> traffic.heapShare() > 0.35);
 
       // With the 15% that was protected, this would not fit.
@@ -53,13 +58,12 @@ class HeapBudgetTest {
         traffic.run(1);
       }
       traffic.runUntil(
-          "it has given way",
-          () -> traffic.heapShare() < 0.1 && HeapBudget.shared().stats().underPressure());
+          "it has given way", () -> traffic.heapShare() < 0.1 && FILLING.stats().underPressure());
 
       application.clear();
       traffic.runUntil(
           "it has grown back",
-          () -> traffic.heapShare() > 0.35 && !HeapBudget.shared().stats().underPressure());
+          () -> traffic.heapShare() > 0.35 && !FILLING.stats().underPressure());
     }
   }
 
@@ -72,7 +76,7 @@ class HeapBudgetTest {
     static volatile Object sink;
 
     public static void main(String[] args) {
-      Traffic traffic = untuned();
+      Traffic traffic = filling();
       traffic.runHeaps(0.25);
 
       // Before it gives up, the JVM clears every soft reference.
@@ -91,13 +95,13 @@ class HeapBudgetTest {
 
   static final class Sharing {
     public static void main(String[] args) {
-      Traffic first = untuned();
+      Traffic first = filling();
       first.runUntil(
           "it sheds in a heap that it has filled",
           () -> first.cache.stats().removalCount(PRESSURE) > 0 && first.heapShare() > 0.55);
       assertThat(first.hotKeysPresent()).isEqualTo(Traffic.HOT_KEYS);
 
-      Traffic second = untuned();
+      Traffic second = filling();
       long shedWhileBusy = first.cache.stats().removalCount(PRESSURE);
       second.runUntil(
           "the idle cache has given way",
@@ -158,7 +162,7 @@ class HeapBudgetTest {
     private static final int COLLECTIONS = 20;
 
     public static void main(String[] args) throws InterruptedException {
-      Traffic traffic = untuned();
+      Traffic traffic = filling();
       traffic.runUntil("it fills the heap", () -> traffic.heapShare() > 0.5);
       List<byte[]> application = new ArrayList<>();
       while (application.size() < 0.88 * (double) Runtime.getRuntime().maxMemory() / CHUNK) {

@@ -2,6 +2,7 @@ package dev.ebbcache.tests.heap;
 
 import dev.ebbcache.cache.SoftCache;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.function.BooleanSupplier;
 import java.util.stream.LongStream;
 
@@ -32,17 +33,30 @@ final class Traffic {
   }
 
   void runUntil(String what, BooleanSupplier condition) {
+    repeatUntil(what, () -> run(100), condition, cache);
+  }
+
+  static void repeatUntil(
+      String what, Runnable step, BooleanSupplier condition, SoftCache<?, ?>... caches) {
     long start = System.nanoTime();
     while (!condition.getAsBoolean()) {
       if (System.nanoTime() - start > PATIENCE.toNanos()) {
-        throw new AssertionError("Gave up waiting until " + what + ": " + cache.stats());
+        throw new AssertionError(
+            "Gave up waiting until "
+                + what
+                + ": "
+                + Arrays.stream(caches).map(SoftCache::stats).toList());
       }
-      run(100);
+      step.run();
     }
   }
 
   /** The share of the heap that the cache's values take. */
   double heapShare() {
+    return heapShare(cache);
+  }
+
+  static double heapShare(SoftCache<?, ?> cache) {
     return (double) cache.estimatedSize() * VALUE_BYTES / (double) Runtime.getRuntime().maxMemory();
   }
 

@@ -6,6 +6,7 @@ import static dev.ebbcache.RemovalCause.PRESSURE;
 import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.cache.SoftCacheStats;
 import dev.ebbcache.cleanup.ResourceCleaner;
+import dev.ebbcache.heap.HeapBudget;
 import dev.ebbcache.map.WeakKeyMap;
 import java.util.ArrayList;
 import java.util.List;
@@ -14,8 +15,8 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 
 /**
- * Keeps an untuned cache busy while the application takes a third of the heap and gives it back.
- * Uses only {@code java.base}, so no test library.
+ * Keeps a cache that fills its room busy while the application takes a third of the heap and gives
+ * it back. Uses only {@code java.base}, so no test library.
  */
 final class TrimmedRuntimeScenario {
   private static final int VALUE_BYTES = 8 * 1024;
@@ -25,7 +26,8 @@ final class TrimmedRuntimeScenario {
   /** Holds the load to 250 MB a second. A concurrent collector that stalls clears every value. */
   private static final int REQUESTS_PER_MILLISECOND = 32;
 
-  private final SoftCache<Long, byte[]> cache = SoftCache.builder().build();
+  private final SoftCache<Long, byte[]> cache =
+      SoftCache.builder().heapBudget(HeapBudget.builder().maximizeHitRate(true).build()).build();
   private final List<byte[]> spike = new ArrayList<>();
   private long requests;
   private long shedInARow;
