@@ -29,8 +29,11 @@ final class Account {
   long misses;
   long shed;
 
-  /** How many more bytes the cache could use soon. It belongs to the {@link Allocator}. */
+  /** How many more bytes the cache could use soon. This and the next are the allocator's. */
   double appetite;
+
+  /** The latest limit in bytes, including changes too small to pass on. */
+  double allowed = Double.MAX_VALUE;
 
   volatile long maximumWeight = Long.MAX_VALUE;
   volatile long protectedBytes = Long.MAX_VALUE;

@@ -70,7 +70,7 @@ final class Allocator {
     double[] lingering = new double[shares.length];
     for (int i = 0; i < shares.length; i++) {
       Account account = accounts.get(i);
-      double held = Math.min(account.bytes(), account.maximumWeight * account.unitBytes());
+      double held = Math.min(account.bytes() + account.appetite, account.allowed);
       lingering[i] = Math.max(0, held - shares[i]) * Math.exp(-seconds / TRIM_SECONDS);
     }
     double lingers = Math.min(1, spare / Math.max(1, sum(lingering)));
@@ -94,6 +94,7 @@ final class Allocator {
   }
 
   private void setLimit(Account account, double bytes) {
+    account.allowed = bytes;
     // Rounded up, or a cache whose few entries are thought huge could never learn better.
     double wanted = Math.ceil(bytes / account.unitBytes());
     long current = account.maximumWeight;

@@ -102,9 +102,14 @@ final class BudgetController {
     double elapsed = first ? 0 : Math.max(0, (double) (reading.nanos() - lastNanos) / 1e9);
     double ran = Math.max(0, elapsed - reading.work().paused());
     double cached = observe(reading, accounts, ran);
+    double threads = threads(reading, accounts);
     if (!first) {
       pricing.update(
-          reading, ran, application.bytes() + cached, Math.min(capacity, reading.softMaximum()));
+          reading,
+          ran,
+          threads,
+          application.bytes() + cached,
+          Math.min(capacity, reading.softMaximum()));
     }
     first = false;
     lastNanos = reading.nanos();
@@ -122,7 +127,7 @@ final class BudgetController {
         policy.aim() == Aim.TIME
             ? pricing.terms(budget, application.bytes() - (budget - assured), accounts)
             : Pricing.free(budget);
-    Allocator allocator = new Allocator(accounts, policy.aim(), terms, threads(reading, accounts));
+    Allocator allocator = new Allocator(accounts, policy.aim(), terms, threads);
     allocator.limit(ran, starved);
     allocator.protect(protection);
     if (policy.aim() != Aim.NONE && budget < SHED_SHARE * cached) {
@@ -182,7 +187,9 @@ final class BudgetController {
   }
 
   private double protectionFor(double budget) {
-    return Math.min(PROTECTED_HEAP_SHARE * heap, PROTECTED_BUDGET_SHARE * budget);
+    // Beyond a fixed old pool the application lives in the nursery, of which it can use only part.
+    double left = Math.max(0, capacity - application.bytes());
+    return Math.min(PROTECTED_HEAP_SHARE * heap, PROTECTED_BUDGET_SHARE * Math.min(budget, left));
   }
 
   private BudgetSnapshot snapshot(

@@ -28,12 +28,13 @@ record HeapReading(
    * What the collection took.
    *
    * @param paused the seconds for which it stopped the application
-   * @param lost the seconds that it cost the application, if a fuller heap would bring more like it
+   * @param slowed the seconds that its concurrent work took from each running thread
+   * @param owed whether a fuller heap would bring more collections like it
    * @param busyThreads how many of the application's threads have lately been running, on average
    * @param committed the bytes that the heap, or its fixed old generation, has grown to
    */
-  record Work(double paused, double lost, double busyThreads, long committed) {
-    static final Work UNKNOWN = new Work(0, 0, 1, Long.MAX_VALUE);
+  record Work(double paused, double slowed, boolean owed, double busyThreads, long committed) {
+    static final Work UNKNOWN = new Work(0, 0, false, 1, Long.MAX_VALUE);
   }
 
   enum Kind {

@@ -20,14 +20,13 @@ final class Pricing {
   private static final double USABLE_SHARE = 0.95;
 
   private final boolean fixedOldPool;
-  private final CollectorCost cost;
+  private final CollectorCost cost = new CollectorCost();
 
   /** The bytes that long-lived data and its garbage have between them. */
   private double room = 1;
 
   Pricing(boolean fixedOldPool) {
     this.fixedOldPool = fixedOldPool;
-    this.cost = new CollectorCost(fixedOldPool);
   }
 
   /** Terms on which memory costs nothing. */
@@ -35,17 +34,15 @@ final class Pricing {
     return new Terms(budget, budget, gain -> budget);
   }
 
-  /** The application ran for {@code seconds} before the reading, with {@code live} bytes. */
-  void update(HeapReading reading, double seconds, double live, long capacity) {
+  /** Before the reading, the application's {@code threads} were at work for {@code seconds}. */
+  void update(HeapReading reading, double seconds, double threads, double live, long capacity) {
     room = fixedOldPool ? capacity : USABLE_SHARE * capacity;
     Work work = reading.work();
-    boolean young = reading.kind() == Kind.YOUNG;
-    cost.update(
-        seconds,
-        young ? work.lost() : 0,
-        young ? 0 : work.lost(),
-        live / room,
-        (double) work.committed() / (double) capacity);
+    double committed = (double) work.committed() / (double) capacity;
+    // A thread that waits in a miss is not slowed by the collector's threads.
+    double running = Math.min(1, work.busyThreads() / threads);
+    double lost = work.owed() ? work.paused() + work.slowed() * running : 0;
+    cost.update(seconds, lost, reading.kind() == Kind.YOUNG, live / room, committed);
   }
 
   Terms terms(double budget, double application, List<Account> accounts) {

@@ -24,6 +24,12 @@ final class WorkMeter {
   /** By default a concurrent collector has up to one thread for so many processors. */
   private static final int PROCESSORS_PER_THREAD = 4;
 
+  /**
+   * G1 does not report its marking and refining, which beside a large cache take about as much
+   * processor time as its pauses. They cost the application only when the processors are busy.
+   */
+  private static final double G1_UNSEEN_WORK = 1.0;
+
   final PauseClock pauses;
 
   private final Collector collector;
@@ -77,19 +83,23 @@ final class WorkMeter {
     pauses.note(now);
     readLoad(now, pausedTotal);
     double paused = millis / 1e3;
-    double lost = paused;
+    double slowed = collector == Collector.G1 ? paused * G1_UNSEEN_WORK * load() : 0;
     if (collector.isConcurrent()) {
       paused = (double) (pausedTotal - pausedAtLastWork) / 1e9;
-      lost = paused + millis / 1e3 * (Collector.isStall(cause) ? 1 : slowdown());
+      slowed = millis / 1e3 * (Collector.isStall(cause) ? 1 : slowdown());
     }
     pausedAtLastWork = pausedTotal;
-    return new Work(paused, Collector.isOwedToTheHeap(cause) ? lost : 0, busyThreads, committed);
+    return new Work(paused, slowed, Collector.isOwedToTheHeap(cause), busyThreads, committed);
   }
 
   /** The share of its speed that the application loses to a cycle: none, with idle processors. */
   private double slowdown() {
     double threads = Math.max(1.0, (double) processors / PROCESSORS_PER_THREAD);
-    return threads / (processors + threads) * Math.min(1, busyThreads / processors);
+    return threads / (processors + threads) * load();
+  }
+
+  private double load() {
+    return busyThreads / processors;
   }
 
   private void readLoad(long now, long pausedTotal) {

@@ -71,5 +71,6 @@ class FixedOldPoolTest {
     pool.runOldPool(20);
 
     assertThat(cache.megabytes()).isBetween(30L, 60L);
+    assertThat(cache.account.protectedBytes).isZero();
   }
 }

@@ -105,7 +105,7 @@ class RecoveryTest {
           random.nextInt(4) == 0 ? random.nextLong(used + 1) : 0,
           random.nextInt(4) == 0 ? MB + random.nextLong(CAPACITY) : Long.MAX_VALUE,
           heap.nanos + random.nextLong(-60_000_000_000L, 60_000_000_000L),
-          new Work(pause, pause, random.nextInt(64), random.nextLong(CAPACITY)));
+          new Work(pause, pause, true, random.nextInt(64), random.nextLong(CAPACITY)));
     }
 
     private void miss(Random random) {

@@ -164,7 +164,7 @@ final class SimulatedService {
     long live = APPLICATION + caches.stream().mapToLong(cache -> cache.entries * ENTRY).sum();
     double pause = (double) ran * collectorCost * (double) live / (0.95 * HEAP - (double) live);
     nanos += (long) pause;
-    Work work = new Work(pause / 1e9, pause / 1e9, 1, HEAP);
+    Work work = new Work(pause / 1e9, 0, true, 1, HEAP);
     controller.decide(
         new HeapReading(Kind.FULL, live, 0, 0, HEAP, nanos, work),
         caches.stream().map(cache -> cache.account).toList());

@@ -90,6 +90,17 @@ class SizingLawTest {
   }
 
   @Test
+  void aQuietCacheForgetsAWorkloadThatHasEnded() {
+    Cache cache = service.add(service.uniform(0.2), 50);
+    service.run(10);
+    cache.keys = neverAgain();
+    cache.missNanos = 3_000_000;
+    service.run(20);
+
+    assertThat(cache.account.sizing().recentHitRate().orElseThrow()).isLessThan(0.1);
+  }
+
+  @Test
   void aLoopIsTakenWholeThoughNoPartOfItWouldHit() {
     Cache cache = service.add(loop(0.4), 50);
     service.run(15);

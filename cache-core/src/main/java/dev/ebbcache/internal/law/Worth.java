@@ -18,6 +18,9 @@ public final class Worth {
   private static final double MEMORY_SAMPLES = 1_000;
   private static final double MEMORY_TIMINGS = 100;
 
+  /** A hit rate that has moved this far means another workload, and the past is not kept for it. */
+  private static final double CHANGED_HIT_RATE = 0.05;
+
   /** With fewer samples than this, the curve is not shown. */
   private static final double LEAST_SAMPLES = 30;
 
@@ -73,6 +76,7 @@ public final class Worth {
   /** A faded count of lookups and the time that they took to come, which may fade faster. */
   private double recentRequests;
 
+  private double recentHits;
   private double recentSeconds;
 
   private double idleSeconds;
@@ -95,6 +99,7 @@ public final class Worth {
     long asked = activity.hits() + activity.misses();
     double kept = Math.exp(-Math.min(seconds / MEMORY_SECONDS, 1 / MEMORY_UPDATES));
     recentRequests = recentRequests * kept + asked;
+    recentHits = recentHits * kept + (double) activity.hits();
     recentSeconds = recentSeconds * kept + seconds;
     allRequests += asked;
     entries = activity.entries();
@@ -136,7 +141,8 @@ public final class Worth {
       sampler = new ReuseSampler(demand);
       demand.sampler = sampler;
     } else {
-      double kept = Math.max(keptByTime, Math.min(1, MEMORY_SAMPLES / (samples() + 1)));
+      double keptForAccuracy = hasChanged() ? 0 : Math.min(1, MEMORY_SAMPLES / (samples() + 1));
+      double kept = Math.max(keptByTime, keptForAccuracy);
       reuses.fade(kept);
       sampler.drainInto(reuses);
       requests = requests * kept + activity.hits() + activity.misses();
@@ -148,6 +154,12 @@ public final class Worth {
     }
     sampler.entries = entries;
     sampler.horizon = HORIZON_HEAPS * activity.heapEntries();
+  }
+
+  /** Whether the latest hit rate is further from the remembered one than chance explains. */
+  private boolean hasChanged() {
+    double chance = 2 / Math.sqrt(recentRequests);
+    return Math.abs(recentHits / recentRequests - hitRate()) > CHANGED_HIT_RATE + chance;
   }
 
   /**
