@@ -95,7 +95,7 @@ class SizingLawTest {
     service.run(10);
     cache.keys = neverAgain();
     cache.missNanos = 3_000_000;
-    service.run(20);
+    service.run(30);
 
     assertThat(cache.account.sizing().recentHitRate().orElseThrow()).isLessThan(0.1);
   }

@@ -19,7 +19,7 @@ public final class Worth {
   private static final double MEMORY_TIMINGS = 100;
 
   /** A hit rate that has moved this far means another workload, and the past is not kept for it. */
-  private static final double CHANGED_HIT_RATE = 0.05;
+  private static final double CHANGED_HIT_RATE = 0.03;
 
   /** With fewer samples than this, the curve is not shown. */
   private static final double LEAST_SAMPLES = 30;
@@ -158,7 +158,7 @@ public final class Worth {
 
   /** Whether the latest hit rate is further from the remembered one than chance explains. */
   private boolean hasChanged() {
-    double chance = 2 / Math.sqrt(recentRequests);
+    double chance = 1 / Math.sqrt(recentRequests);
     return Math.abs(recentHits / recentRequests - hitRate()) > CHANGED_HIT_RATE + chance;
   }
 

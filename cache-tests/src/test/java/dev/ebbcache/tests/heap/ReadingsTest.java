@@ -16,7 +16,6 @@ import dev.ebbcache.heap.HeapBudgetStats;
 import dev.ebbcache.tests.fork.Collecting;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
-import java.lang.ref.Reference;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -33,6 +32,8 @@ import org.slf4j.LoggerFactory;
 @Tag("slow")
 class ReadingsTest {
   private static final long HEAP = Runtime.getRuntime().maxMemory();
+
+  private static final List<byte[]> held = new ArrayList<>();
 
   static volatile Object sink;
 
@@ -57,12 +58,10 @@ class ReadingsTest {
     return (double) bytes[bytes.length / 2] / (double) HEAP;
   }
 
-  private static List<byte[]> hold(double share) {
-    List<byte[]> held = new ArrayList<>();
+  private static void hold(double share) {
     while (held.size() < share * (double) HEAP / VALUE_BYTES) {
       held.add(new byte[VALUE_BYTES]);
     }
-    return held;
   }
 
   @ParameterizedTest
@@ -111,7 +110,7 @@ class ReadingsTest {
       traffic.runHeaps(0.1);
       Collecting.until(
           () -> HeapBudget.shared().stats().estimatedCacheBytes() > 0.09 * (double) HEAP);
-      List<byte[]> application = hold(0.3);
+      hold(0.3);
       System.gc();
       Runtime runtime = Runtime.getRuntime();
       double truth =
@@ -127,7 +126,6 @@ class ReadingsTest {
 
       assertThat(medianApplicationShare(decisions(15, makeGarbage, traffic.cache)))
           .isCloseTo(truth, within(0.08));
-      Reference.reachabilityFence(application);
     }
   }
 
@@ -156,7 +154,7 @@ class ReadingsTest {
     public static void main(String[] args) throws InterruptedException {
       HeapBudget budget = HeapBudget.builder().ceiling(0.4).build();
       Traffic traffic = new Traffic(SoftCache.builder().name("a\nb").heapBudget(budget).build());
-      List<byte[]> application = hold(0.4);
+      hold(0.4);
       AtomicBoolean warned = new AtomicBoolean();
       AppenderBase<ILoggingEvent> appender =
           new AppenderBase<>() {
@@ -173,7 +171,6 @@ class ReadingsTest {
       Drainer.shared().flush(Duration.ofMinutes(1));
 
       assertThat(traffic.cache.stats().sizing().starved()).isTrue();
-      Reference.reachabilityFence(application);
     }
   }
 
