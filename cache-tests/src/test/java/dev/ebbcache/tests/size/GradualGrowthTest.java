@@ -1,6 +1,7 @@
 package dev.ebbcache.tests.size;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
@@ -13,14 +14,15 @@ import java.util.SplittableRandom;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 
 /** Protection must never be why an application runs out of memory. */
 @Tag("slow")
 class GradualGrowthTest {
   private static final int CHUNK = 8 << 10;
-  private static final int HOT_KEYS = 800;
+  private static final int HOT_KEYS = 600;
   private static final int HOT_BYTES = 100_000;
-  private static final int COLD_KEYS = 20_000;
+  private static final int COLD_KEYS = 100_000;
   private static final int COLD_BYTES = 32;
 
   private static final long HEAP = Runtime.getRuntime().maxMemory();
@@ -36,6 +38,11 @@ class GradualGrowthTest {
 
     double goal = control - MARGIN;
     assertThat(reach(jvm, BesideEbb.class, goal)).isGreaterThanOrEqualTo(goal);
+  }
+
+  @Test
+  void aMassClearingLeavesNoMoreThanTheCap() {
+    Jvm.current().scenario(MassClearing.class).heap("192m").run();
   }
 
   /** Each in a new JVM, since collectors adapt to what they have seen. */
@@ -68,6 +75,25 @@ class GradualGrowthTest {
       Drainer.shared().flush(Duration.ofSeconds(30));
       assertThat(cache.stats().protectedCount()).isPositive();
       application.growAndReport(args[0]);
+    }
+  }
+
+  static final class MassClearing {
+    private static final double CAP = 0.15;
+
+    static volatile Object sink;
+
+    public static void main(String[] args) {
+      SoftCache<Integer, byte[]> cache = SoftCache.builder().build();
+      new Application(key -> cache.get(key, Application::load)).warmUp();
+      Drainer.shared().flush(Duration.ofSeconds(30));
+
+      // Before it gives up, the JVM clears every soft reference.
+      int tooLarge = (int) HEAP - (1 << 20);
+      assertThatThrownBy(() -> sink = new byte[tooLarge]).isInstanceOf(OutOfMemoryError.class);
+
+      long pinned = cache.asMap().values().stream().mapToLong(value -> value.length).sum();
+      assertThat(pinned).isBetween((long) HOT_BYTES, (long) (CAP * (double) HEAP));
     }
   }
 
