@@ -151,7 +151,7 @@ final class SlotTable<K, V> {
       demand.hit(probe.hashCode());
     }
     if (reported) {
-      protectedSet.recordHit(slot, value);
+      protectedSet.recordHit(slot);
     }
     cache.onHit(probe, slot);
     return value;
@@ -226,7 +226,7 @@ final class SlotTable<K, V> {
     } finally {
       if (stored) {
         if (held != null) {
-          protectedSet.replace(held, slot, value);
+          protectedSet.replace(held, slot);
           books.retireHeld(held, renewal ? null : RemovalCause.REPLACED);
         }
         if (old != null && old != held) {

@@ -101,7 +101,7 @@ public final class ProtectedSet<V> {
   }
 
   /** Needs no memory. Takes no lock, except to wake the housekeeper after an idle spell. */
-  public void recordHit(Protectable<V> entry, V value) {
+  public void recordHit(Protectable<V> entry) {
     if (share == 0) {
       return;
     }
@@ -115,7 +115,7 @@ public final class ProtectedSet<V> {
   }
 
   /** Passes an entry's heat on to the one that overwrites it. It does not retire the old one. */
-  public void replace(Protectable<V> old, Protectable<V> entry, V value) {
+  public void replace(Protectable<V> old, Protectable<V> entry) {
     entry.setTag(old.tag());
     entry.heat = old.heat;
     if (heat.of(entry) > 0) {

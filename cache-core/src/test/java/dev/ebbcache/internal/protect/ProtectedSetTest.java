@@ -43,7 +43,7 @@ class ProtectedSetTest extends TableFixture {
   private void hit(LongStream keys) {
     long[] all = keys.toArray();
     for (int i = 0; i < all.length; i++) {
-      set.recordHit(entry(all[i]), requireNonNull(entry(all[i]).get()));
+      set.recordHit(entry(all[i]));
       if (i % HITS_PER_FLUSH == 0) {
         flush();
       }
@@ -168,7 +168,7 @@ class ProtectedSetTest extends TableFixture {
     for (long key : List.of(7L, 8L)) {
       Entry old = entry(key);
       assertThat(set.retire(old)).isTrue();
-      set.replace(old, store(key, "newer"), "newer");
+      set.replace(old, store(key, "newer"));
     }
     flush();
 
@@ -184,7 +184,7 @@ class ProtectedSetTest extends TableFixture {
     for (int version = 0; version < 20; version++) {
       Entry old = entry(0);
       Object value = List.of(part, version);
-      set.replace(old, store(0, value), value);
+      set.replace(old, store(0, value));
       sizes.inserted();
       flush();
     }
@@ -212,8 +212,8 @@ class ProtectedSetTest extends TableFixture {
     for (long i = 0; i < 50_000; i++) {
       Entry old = entry(i % 100);
       Entry next = store(i % 100, "value");
-      set.replace(old, next, "value");
-      set.recordHit(next, "value");
+      set.replace(old, next);
+      set.recordHit(next);
       assertThat(set.retire(old)).isTrue();
     }
     table.values().forEach(set::retire);
