@@ -9,6 +9,7 @@ import java.net.URI;
 import java.nio.file.Path;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -17,6 +18,7 @@ class DemoTest {
   @TempDir Path files;
 
   @Test
+  @Tag("slow")
   void showsClearancesOfAllThreeStrengthsAndLeavesNoFile() throws Exception {
     try (var demo = Program.demo(files, "--seconds=10")) {
       int status = demo.awaitExit();
@@ -39,25 +41,27 @@ class DemoTest {
   }
 
   @Test
+  @Tag("slow")
   void memoryMovesFromTheCacheThatSavesNothingToTheOneThatSavesMuch() throws Exception {
     try (var demo = Program.demo(files, "--serve=0", "--seconds=600")) {
       URI address = demo.awaitAddress("Open http://");
-      awaitFarLarger(address, "reports", "tiles");
+      awaitLarger(address, "reports", 4, "tiles");
 
       assertThat(Http.send("POST", address.resolve("shift")).statusCode()).isEqualTo(200);
 
-      awaitFarLarger(address, "tiles", "reports");
+      // Far beyond six to one, which a split by the number of requests would give.
+      awaitLarger(address, "tiles", 20, "reports");
       demo.stop();
     }
   }
 
-  private static void awaitFarLarger(URI demo, String larger, String smaller) {
+  private static void awaitLarger(URI demo, String larger, int times, String smaller) {
     await()
         .atMost(Program.PATIENCE)
         .untilAsserted(
             () -> {
               String scrape = Http.send("GET", demo.resolve("metrics")).body();
-              assertThat(bytesOf(larger, scrape)).isGreaterThan(4 * bytesOf(smaller, scrape));
+              assertThat(bytesOf(larger, scrape)).isGreaterThan(times * bytesOf(smaller, scrape));
             });
   }
 

@@ -20,7 +20,7 @@ const panels = Object.entries({
   memory: {
     format: megabytes,
     top: gauge('ebb_budget_capacity_bytes'),
-    headline: (now, before) => `saving ${millis(now.rate(before, 'ebb_sizing_saved_seconds_total'))} a second`,
+    headline: (now, before) => `saves ${millis(now.rate(before, 'ebb_sizing_saved_seconds_total'))}/s`,
     series: CACHES.flatMap(({cache, colour}) => [
       {label: cache, colour, filled: true, read: gauge('ebb_sizing_used_bytes', {component: cache})},
       {label: 'its limit', colour, dashed: true, read: gauge('ebb_sizing_limit_bytes', {component: cache})},

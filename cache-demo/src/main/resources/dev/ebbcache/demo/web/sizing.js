@@ -28,9 +28,9 @@ const ROWS = [
   ['Memory / limit', ({bytes, limit}) => `${megabytes(bytes)} / ${megabytes(limit)}`],
   ['Limited by', ({rule, starved}) => `${RULES[rule] ?? '–'}${starved ? ', starved' : ''}`],
   ['A miss costs', ({missCost}) => millis(missCost)],
-  ['Time saved each second', ({saved}) => millis(saved)],
+  ['Time saved', ({saved}) => `${millis(saved)}/s`],
   ['Hit rate at half / now / twice', ({hitRates}) => hitRates.map(percent).join(' / ')],
-  ['Twice the memory would add', ({wouldSave}) => millis(wouldSave)],
+  ['Gain at twice the memory', ({wouldSave}) => `${millis(wouldSave)}/s`],
 ];
 
 function row(tag, texts) {
