@@ -40,7 +40,7 @@
     <dependency>
       <groupId>io.opentelemetry.proto</groupId>
       <artifactId>opentelemetry-proto</artifactId>
-      <version>1.5.0-alpha</version>
+      <version>1.3.2-alpha</version>
       <scope>test</scope>
     </dependency>
     <dependency>

@@ -7,6 +7,7 @@ import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.AppenderBase;
+import dev.ebbcache.cleanup.ResourceCleaner;
 import dev.ebbcache.drain.Drainer;
 import io.micrometer.core.instrument.Meter;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
@@ -68,6 +69,15 @@ abstract class BoundRegistry {
   <T> T keep(T object) {
     kept.add(object);
     return object;
+  }
+
+  /** A cleaner that can be told from others by its open resources. */
+  ResourceCleaner cleanerHolding(String name, int resources) {
+    var cleaner = keep(ResourceCleaner.builder().name(name).drainer(drainer).build());
+    for (int i = 0; i < resources; i++) {
+      keep(cleaner.register(keep(new Object()), () -> {}));
+    }
+    return cleaner;
   }
 
   /** The first measurement of the one meter with this name and these tags. */

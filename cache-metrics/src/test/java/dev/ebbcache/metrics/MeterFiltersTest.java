@@ -29,14 +29,6 @@ class MeterFiltersTest extends BoundRegistry {
     metrics.bindTo(filtered);
   }
 
-  private ResourceCleaner cleanerHolding(String name, int resources) {
-    var cleaner = keep(ResourceCleaner.builder().name(name).drainer(drainer).build());
-    for (int i = 0; i < resources; i++) {
-      keep(cleaner.register(keep(new Object()), () -> {}));
-    }
-    return cleaner;
-  }
-
   private double openResources() {
     return filtered.get("ebb.open.resources").gauge().value();
   }

@@ -15,15 +15,6 @@ import org.junit.jupiter.api.Test;
 
 /** Who gets the meters when a name is used twice, and what a name may hold. */
 class NamesTest extends BoundRegistry {
-  /** A cleaner that can be told from others by its open resources. */
-  private ResourceCleaner cleanerHolding(String name, int resources) {
-    var cleaner = keep(ResourceCleaner.builder().name(name).drainer(drainer).build());
-    for (int i = 0; i < resources; i++) {
-      keep(cleaner.register(keep(new Object()), () -> {}));
-    }
-    return cleaner;
-  }
-
   @Test
   void rebuildingOneNameAThousandTimesLeavesAConstantNumberOfMeters() {
     ResourceCleaner cleaner = cleanerHolding("x", 0);
