@@ -30,6 +30,9 @@ final class WorkMeter {
    */
   private static final double G1_UNSEEN_WORK = 1.0;
 
+  /** A cycle spends the rest of its time waiting for the application's threads to answer it. */
+  private static final double CYCLE_WORKING_SHARE = 0.6;
+
   final PauseClock pauses;
 
   private final Collector collector;
@@ -95,7 +98,7 @@ final class WorkMeter {
   /** The share of its speed that the application loses to a cycle: none, with idle processors. */
   private double slowdown() {
     double threads = Math.max(1.0, (double) processors / PROCESSORS_PER_THREAD);
-    return threads / (processors + threads) * load();
+    return CYCLE_WORKING_SHARE * threads / (processors + threads) * load();
   }
 
   private double load() {
