@@ -12,7 +12,7 @@
 
   <artifactId>cache-compatibility</artifactId>
   <name>Ebb compatibility tests</name>
-  <description>Checks that code written against the released API still compiles and links.</description>
+  <description>Checks the released API, the view from Kotlin and the GraalVM metadata.</description>
 
   <properties>
     <maven.install.skip>true</maven.install.skip>
@@ -61,6 +61,12 @@
         </configuration>
       </plugin>
       <plugin>
+        <artifactId>maven-failsafe-plugin</artifactId>
+        <configuration>
+          <argLine>-XX:TieredStopAtLevel=1</argLine>
+        </configuration>
+      </plugin>
+      <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>
           <skipIfEmpty>true</skipIfEmpty>
@@ -68,4 +74,18 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>integration</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.jetbrains.kotlin</groupId>
+          <artifactId>kotlin-compiler-embeddable</artifactId>
+          <version>2.4.21</version>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+    </profile>
+  </profiles>
 </project>

@@ -2,6 +2,7 @@ package dev.ebbcache.cache;
 
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -11,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param <V> the type of the values
  */
 @FunctionalInterface
-public interface AsyncCacheLoader<K, V> {
+public interface AsyncCacheLoader<K, V extends @Nullable Object> {
 
   /**
    * Starts to load one value.
@@ -32,8 +33,8 @@ public interface AsyncCacheLoader<K, V> {
    * @return a future of the new value, or of null to remove the entry
    * @throws Exception if it cannot be started, in which case the old value stays
    */
-  default CompletableFuture<? extends @Nullable V> asyncReload(K key, V oldValue, Executor executor)
-      throws Exception {
+  default CompletableFuture<? extends @Nullable V> asyncReload(
+      K key, @NonNull V oldValue, Executor executor) throws Exception {
     return asyncLoad(key, executor);
   }
 }

@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
+import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param <V> the type of the values
  */
 @FunctionalInterface
-public interface CacheLoader<K, V> {
+public interface CacheLoader<K, V extends @Nullable Object> {
 
   /**
    * Loads one value, on the thread that missed it.
@@ -55,7 +56,7 @@ public interface CacheLoader<K, V> {
    * @return the new value, or null to remove the entry
    * @throws Exception if it cannot be loaded, in which case the old value stays
    */
-  default @Nullable V reload(K key, V oldValue) throws Exception {
+  default @Nullable V reload(K key, @NonNull V oldValue) throws Exception {
     return load(key);
   }
 

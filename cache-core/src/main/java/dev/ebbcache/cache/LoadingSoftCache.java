@@ -4,15 +4,17 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.NullUnmarked;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A {@link SoftCache} that has a loader of its own, and can therefore refresh its values. The rules
  * for loads are those of {@code SoftCache}. All methods are safe to call from any thread.
  *
  * @param <K> the type of the keys
- * @param <V> the type of the values
+ * @param <V> the type of the values; a nullable type says that a load may give null, which is never
+ *     stored
  */
-public interface LoadingSoftCache<K, V> extends SoftCache<K, V> {
+public interface LoadingSoftCache<K, V extends @Nullable Object> extends SoftCache<K, V> {
 
   /**
    * Returns the key's value, loading it on this thread if it is absent and nobody else is loading
@@ -45,7 +47,7 @@ public interface LoadingSoftCache<K, V> extends SoftCache<K, V> {
    * @throws java.util.concurrent.CompletionException if the loader threw a checked exception
    * @throws IllegalStateException if a load needs its own key, directly or through others
    */
-  Map<K, V> getAll(Iterable<? extends K> keys);
+  Map<K, @NonNull V> getAll(Iterable<? extends K> keys);
 
   /**
    * Loads the key anew on the cache's executor, unless it is being loaded already. Reads return the
@@ -66,5 +68,5 @@ public interface LoadingSoftCache<K, V> extends SoftCache<K, V> {
    * @param keys the keys; repeats are ignored
    * @return an unmodifiable map of the keys that have a value; it fails if any refresh does
    */
-  CompletableFuture<Map<K, V>> refreshAll(Iterable<? extends K> keys);
+  CompletableFuture<Map<K, @NonNull V>> refreshAll(Iterable<? extends K> keys);
 }

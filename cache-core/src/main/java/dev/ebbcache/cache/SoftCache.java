@@ -53,9 +53,10 @@ import org.jspecify.annotations.Nullable;
  * later will have defaults.
  *
  * @param <K> the type of the keys
- * @param <V> the type of the values
+ * @param <V> the type of the values; a nullable type says that a load may give null, which is never
+ *     stored
  */
-public interface SoftCache<K, V> extends Component {
+public interface SoftCache<K, V extends @Nullable Object> extends Component {
 
   /**
    * Starts to configure a cache. No option is required.
@@ -129,7 +130,7 @@ public interface SoftCache<K, V> extends Component {
    * @param keys the keys; repeats are ignored
    * @return an unmodifiable map, in the order of the keys unless they are weak
    */
-  Map<K, V> getAllPresent(Iterable<? extends K> keys);
+  Map<K, @NonNull V> getAllPresent(Iterable<? extends K> keys);
 
   /**
    * Returns the keys' values. Those that are absent and that nobody else is loading are loaded with
@@ -140,7 +141,7 @@ public interface SoftCache<K, V> extends Component {
    * @return an unmodifiable map of the keys that have a value, in their order unless they are weak
    * @throws IllegalStateException if the load needs one of its own keys
    */
-  Map<K, V> getAll(
+  Map<K, @NonNull V> getAll(
       Iterable<? extends K> keys,
       Function<? super Set<? extends K>, ? extends Map<? extends K, ? extends V>> loader);
 
@@ -150,14 +151,14 @@ public interface SoftCache<K, V> extends Component {
    * @param key the key
    * @param value the value
    */
-  void put(K key, V value);
+  void put(K key, @NonNull V value);
 
   /**
    * Stores each of the entries in turn, as {@link #put} does.
    *
    * @param entries the entries
    */
-  void putAll(Map<? extends K, ? extends V> entries);
+  void putAll(Map<? extends K, ? extends @NonNull V> entries);
 
   /**
    * Removes the key's value. It wins over a load of the key that is under way, and does not wait
@@ -221,7 +222,7 @@ public interface SoftCache<K, V> extends Component {
    *
    * @return the view
    */
-  ConcurrentMap<K, V> asMap();
+  ConcurrentMap<K, @NonNull V> asMap();
 
   /**
    * Returns the cache's counts. It takes no lock and does not visit the entries.
@@ -613,7 +614,7 @@ public interface SoftCache<K, V> extends Component {
      * @throws IllegalStateException if {@link #refreshAfterWrite} or {@link #executor} was set, or
      *     if the drainer is closed
      */
-    public <K1 extends K, V1 extends V> SoftCache<K1, V1> build() {
+    public <K1 extends K, V1 extends @Nullable V> SoftCache<K1, V1> build() {
       if (refreshAfterWrite != null) {
         throw new IllegalStateException(
             "refreshAfterWrite(" + refreshAfterWrite + ") needs a loader: use build(loader)");
@@ -634,7 +635,7 @@ public interface SoftCache<K, V> extends Component {
      * @return a new cache
      * @throws IllegalStateException if the drainer is closed
      */
-    public <K1 extends K, V1 extends V> LoadingSoftCache<K1, V1> build(
+    public <K1 extends K, V1 extends @Nullable V> LoadingSoftCache<K1, V1> build(
         CacheLoader<? super K1, V1> loader) {
       Options.notNull("loader", loader);
       return publish(new SelfLoadingCache<K1, V1>(options(), loader));
@@ -650,7 +651,7 @@ public interface SoftCache<K, V> extends Component {
      * @return a new cache
      * @throws IllegalStateException if the drainer is closed
      */
-    public <K1 extends K, V1 extends V> LoadingSoftCache<K1, V1> buildAsync(
+    public <K1 extends K, V1 extends @Nullable V> LoadingSoftCache<K1, V1> buildAsync(
         AsyncCacheLoader<? super K1, V1> loader) {
       Options.notNull("loader", loader);
       return publish(new SelfLoadingCache<K1, V1>(loader, options()));
