@@ -84,11 +84,23 @@ class ArchitectureTest {
         .whereLayer("cache mechanisms")
         .mayOnlyAccessLayers("root", "support", "drain", "cleanup")
         .whereLayer("heap")
-        .mayOnlyAccessLayers("root", "support", "drain", "cache mechanisms")
+        .mayOnlyAccessLayers("root", "support", "drain")
         .whereLayer("map")
         .mayOnlyAccessLayers("root", "support", "drain")
         .whereLayer("cleanup")
         .mayOnlyAccessLayers("root", "support", "drain")
+        .check(CORE);
+  }
+
+  @Test
+  void theSizingLawUsesNothingElseOfEbb() {
+    String law = ROOT + ".internal.law";
+    noClasses()
+        .that()
+        .resideInAPackage(law)
+        .should()
+        .dependOnClassesThat(
+            resideInAnyPackage(ROOT + "..").and(DescribedPredicate.not(resideInAnyPackage(law))))
         .check(CORE);
   }
 
@@ -98,7 +110,12 @@ class ArchitectureTest {
         ModuleFinder.of(Path.of(LOCATION.toURI())).find(ROOT).orElseThrow().descriptor();
     assertThat(module.exports())
         .flatMap(ModuleDescriptor.Exports::targets)
-        .allMatch(friend -> friend.startsWith(ROOT + "."));
+        .isSubsetOf(ROOT + ".metrics", ROOT + ".redis", ROOT + ".spring");
+    assertThat(module.exports())
+        .filteredOn(ModuleDescriptor.Exports::isQualified)
+        .map(ModuleDescriptor.Exports::source)
+        .as("the internal packages that Ebb's other modules may use")
+        .isSubsetOf(ROOT + ".internal.log", ROOT + ".internal.option");
     assertThat(module.exports())
         .filteredOn(export -> !export.isQualified())
         .map(ModuleDescriptor.Exports::source)
