@@ -44,6 +44,14 @@ class DocExamplesTest {
   }
 
   @Test
+  void anExampleThatDoesNotShowAnImportIsCaught() {
+    assertThatThrownBy(() -> check(example("", "List.of();")))
+        .hasMessageContaining("cannot find symbol");
+    assertThatThrownBy(() -> check(example("<!-- given: import java.util.List; -->", "List.of();")))
+        .hasMessageContaining("shows `import java.util.List;`");
+  }
+
+  @Test
   void anExampleThatThrowsIsCaught() {
     assertThatThrownBy(
             () -> check(example("<!-- given: int zero = 0; -->", "int size = 1 / zero;")))
@@ -69,9 +77,7 @@ class DocExamplesTest {
           .as("%s is an excerpt of %s", example, source)
           .isTrue();
     } else {
-      compileAndRun(
-          Program.of(example, Checkout.exportedPackages(List.of("cache-core", "cache-metrics"))),
-          Files.createTempDirectory(scratch, "example"));
+      compileAndRun(Program.of(example), Files.createTempDirectory(scratch, "example"));
     }
   }
 

@@ -1,14 +1,15 @@
 package dev.ebbcache.tests.docs;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.Locale;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /**
  * An {@link Example} made into a compilation unit. Its statements become a main method, where its
@@ -19,25 +20,8 @@ import java.util.stream.Stream;
  * @param text the source
  */
 record Program(String packageName, String className, String text) {
-  private static final List<String> JDK_PACKAGES =
-      List.of(
-          "java.io",
-          "java.lang.ref",
-          "java.net",
-          "java.nio",
-          "java.nio.channels",
-          "java.nio.charset",
-          "java.nio.file",
-          "java.time",
-          "java.util",
-          "java.util.concurrent",
-          "java.util.concurrent.atomic",
-          "java.util.concurrent.locks",
-          "java.util.function",
-          "java.util.stream");
-
   private static final Pattern IMPORT =
-      Pattern.compile("\\bimport\\s+(static\\s+)?[\\w.]+(\\.\\*)?;");
+      Pattern.compile("\\bimport\\s+(?:static\\s+)?[\\w.]+\\.(\\w+|\\*);");
   private static final Pattern OWN_MAIN =
       Pattern.compile(
           "^(?:public |final )*class (\\w+)(?:(?!^}).)*static void main\\(",
@@ -49,17 +33,14 @@ record Program(String packageName, String className, String text) {
           "^(?:public |static )+(?=(?:final |abstract )?(?:class|record|interface|enum) )",
           Pattern.MULTILINE);
 
-  /** Makes the program, with the JDK's everyday packages and the given ones imported. */
-  static Program of(Example example, List<String> packages) {
+  /** Makes the program, with no imports but the example's own. */
+  static Program of(Example example) {
+    checkThatImportsAreShown(example);
     String code = example.given() + "\n" + example.code();
     String packageName =
         "examples." + example.toString().toLowerCase(Locale.ROOT).replaceAll("\\W", "_");
     String imports =
-        Stream.concat(
-                Stream.concat(JDK_PACKAGES.stream(), packages.stream())
-                    .map(name -> "import " + name + ".*;"),
-                IMPORT.matcher(code).results().map(match -> match.group()))
-            .collect(Collectors.joining("\n"));
+        IMPORT.matcher(code).results().map(MatchResult::group).collect(Collectors.joining("\n"));
     String head = "package " + packageName + ";\n" + imports + "\n";
     String body = ACCESS.matcher(IMPORT.matcher(code).replaceAll("")).replaceAll("");
     Matcher ownMain = OWN_MAIN.matcher(body);
@@ -73,6 +54,18 @@ record Program(String packageName, String className, String text) {
             + "class Main {\npublic static void main(String[] args) throws Exception {\n"
             + body
             + "}\n}\n");
+  }
+
+  /** The reader cannot see the set-up, so the block must not rely on the set-up's imports. */
+  private static void checkThatImportsAreShown(Example example) {
+    for (MatchResult hidden : IMPORT.matcher(example.given()).results().toList()) {
+      assertThat(hidden.group(1)).as("%s imports by name in its set-up", example).isNotEqualTo("*");
+      if (!example.code().contains(hidden.group())) {
+        assertThat(example.code().replaceAll("//.*|\"[^\"\n]*\"", ""))
+            .as("%s shows `%s`", example, hidden.group())
+            .doesNotContainPattern("(?<![\\w.])" + hidden.group(1) + "\\b");
+      }
+    }
   }
 
   String mainClass() {

@@ -53,14 +53,11 @@ final class ReadmeConsumer {
     Files.writeString(project.resolve("pom.xml"), POM.formatted(dependencies));
 
     boolean metrics = dependencies.contains("cache-metrics");
-    List<String> packages =
-        Checkout.exportedPackages(
-            metrics ? List.of("cache-core", "cache-metrics") : List.of("cache-core"));
     Path sources = project.resolve("src/main/java");
     List<String> mainClasses = new ArrayList<>();
     for (Example example : Example.in(readme)) {
       if (example.source().isEmpty()) {
-        Program program = Program.of(example, packages);
+        Program program = Program.of(example);
         program.writeTo(sources);
         mainClasses.add(program.mainClass());
       }
