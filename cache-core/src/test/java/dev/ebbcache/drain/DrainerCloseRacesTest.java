@@ -15,6 +15,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executors;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Test;
 
 /** What else may happen while a drainer closes. */
@@ -136,7 +137,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
   }
 
   @Test
-  void closeDropsOfferedWorkAtOnceAndRunsTheRest() throws Exception {
+  void closeDropsOfferedWorkAndRunsTheRest() throws Exception {
     Drainer drainer = build(oneWorker);
     Lane lane = Lane.open(drainer, "cache", null);
     List<String> events = new CopyOnWriteArrayList<>();
@@ -148,11 +149,52 @@ class DrainerCloseRacesTest extends DrainerFixture {
 
     Call<Object> close = Call.blocked(Executors.callable(drainer::close));
 
-    assertThat(events).containsExactly("early", "dropped");
     assertThat(lane.offer(() -> events.add("wrong"), () -> events.add("wrong"))).isFalse();
     release.countDown();
     assertThat(close.result()).isNull();
     assertThat(events).containsExactly("early", "dropped", "listener");
+  }
+
+  @Test
+  void offersBehindAStuckTaskAreDroppedButNotOnTheClosingThread() {
+    Drainer drainer = build(oneWorker.slowTaskThreshold(IMPATIENT));
+    Lane lane = Lane.open(drainer, "cache", null);
+    List<Thread> droppers = new CopyOnWriteArrayList<>();
+    lane.execute(this::hangUntilReleased);
+    Runnable onDropped =
+        () -> {
+          lane.afterWrite();
+          droppers.add(Thread.currentThread());
+        };
+    for (int i = 0; i < 20; i++) {
+      assertThat(lane.offer(() -> {}, onDropped)).isTrue();
+    }
+
+    drainer.close();
+
+    until(() -> droppers.size() == 20);
+    assertThat(droppers).doesNotContain(Thread.currentThread());
+    assertThat(drainer.stats().throttledWriteCount()).isZero();
+  }
+
+  @Test
+  void closeRunsTheCallbacksThatCallbacksLeadTo() {
+    Drainer drainer = build(oneWorker);
+    Lane lane = Lane.open(drainer, "map", null);
+    AtomicInteger ran = new AtomicInteger();
+    lane.execute(() -> until(lane::isClosed));
+    lane.execute(() -> descend(lane, 8, ran));
+
+    drainer.close();
+
+    assertThat(ran).hasValue(8);
+  }
+
+  private static void descend(Lane lane, int generations, AtomicInteger ran) {
+    LockSupport.parkNanos(10_000_000); // so that close sets a barrier in each generation
+    if (ran.incrementAndGet() < generations) {
+      lane.execute(() -> descend(lane, generations, ran));
+    }
   }
 
   @Test

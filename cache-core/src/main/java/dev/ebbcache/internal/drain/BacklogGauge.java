@@ -21,7 +21,8 @@ import org.jspecify.annotations.Nullable;
  * references that they stand for. Those therefore stay counted until as many have been taken off
  * the queue, or it is found empty.
  *
- * <p>A backlog lasts until nothing is counted any more. The lanes of its probes are its cause.
+ * <p>A backlog lasts until nothing is counted any more. Its cause are the lanes that have at least
+ * a quarter as many probes in it as the lane with the most.
  */
 final class BacklogGauge {
   static final int SAMPLING = 1024;
@@ -39,6 +40,11 @@ final class BacklogGauge {
   private static final long LEAST_LIMIT = 8 * 1024;
   private static final long GREATEST_LIMIT = 256 * 1024;
 
+  /** A part in a backlog is one int: the backlog's number, and below it a count of probes. */
+  private static final int COUNT_BITS = 16;
+
+  private static final int COUNT_MASK = (1 << COUNT_BITS) - 1;
+
   private final ReferenceQueue<Object> queue;
   private final long limit;
   private final AtomicReferenceArray<@Nullable Probe> probes = new AtomicReferenceArray<>(PROBES);
@@ -55,6 +61,8 @@ final class BacklogGauge {
 
   /** Numbers the backlogs, so that the end of one clears the marks of all its lanes at once. */
   private final AtomicInteger backlog = new AtomicInteger(1);
+
+  private volatile int largestPart;
 
   BacklogGauge(ReferenceQueue<Object> queue, long heapBytes) {
     this.queue = queue;
@@ -129,9 +137,22 @@ final class BacklogGauge {
     return (long) overdue.get() * SAMPLING + Math.max(0, overtaken.get());
   }
 
-  /** Whether the backlog is over the limit, and the lane's references are part of it. */
+  /** Whether the backlog is over the limit, and the lane's references are a cause of it. */
   boolean isBehindWith(TaskQueue lane) {
-    return estimate() > limit && lane.backlog == backlog.get();
+    return estimate() > limit
+        && 4 * probesIn(lane.backlogPart) >= Math.max(1, probesIn(largestPart));
+  }
+
+  private int probesIn(int part) {
+    return part >>> COUNT_BITS == (backlog.get() & COUNT_MASK) ? part & COUNT_MASK : 0;
+  }
+
+  private synchronized void blame(TaskQueue lane) {
+    int count = Math.min(COUNT_MASK, probesIn(lane.backlogPart) + 1);
+    lane.backlogPart = (backlog.get() << COUNT_BITS) | count;
+    if (count > probesIn(largestPart)) {
+      largestPart = lane.backlogPart;
+    }
   }
 
   long lagNanos(long now) {
@@ -157,7 +178,7 @@ final class BacklogGauge {
           overdueSince = now;
         }
         overdue.incrementAndGet();
-        lane.backlog = backlog.get();
+        blame(lane);
       }
     }
 
@@ -165,8 +186,11 @@ final class BacklogGauge {
     public synchronized void unlink() {
       if (!arrived) {
         overtaken.addAndGet(SAMPLING);
-        overdue.addAndGet(counted ? -1 : 0);
-        lane.backlog = backlog.get();
+        if (counted) {
+          overdue.decrementAndGet();
+        } else {
+          blame(lane);
+        }
       }
       arrived = true;
       probes.compareAndSet(slot, this, null);

@@ -99,9 +99,10 @@ final class Engine {
           timers.submitDeferred();
           return housekeepers.barrier();
         };
-    Flush flush = new Flush(reader, housekeeping, workers::barrier);
-    return Pause.until(() -> stopped || flush.isDone(), System.nanoTime() + timeoutNanos)
-        && !isClosed();
+    try (Flush flush = new Flush(reader, housekeeping, workers)) {
+      return Pause.until(() -> stopped || flush.isDone(), System.nanoTime() + timeoutNanos)
+          && !isClosed();
+    }
   }
 
   /** Returns false if no thread was ever needed. Otherwise repeats a start that failed. */
@@ -127,6 +128,7 @@ final class Engine {
     try {
       finished = finishDueWork();
       lifetimes.endAll();
+      dropOffers();
     } finally {
       threads.seal();
       // First, since the barriers of stopped parts pass and a flush must not believe them.
@@ -136,6 +138,12 @@ final class Engine {
       housekeepers.stop();
       workers.stop();
       watchdog.stop();
+    }
+    if (!finished && workers.pendingCount() > 0) {
+      FailureLog.LOG.warn(
+          "Closing {} with {} tasks not started, because the running ones do not end",
+          failures.label(),
+          workers.pendingCount());
     }
     threads.join(finished ? patienceNanos : 0).forEach(Thread::interrupt);
     for (Thread thread : threads.join(INTERRUPT_GRACE_NANOS)) {
@@ -154,18 +162,36 @@ final class Engine {
     if (!resumeStart()) {
       return true;
     }
-    workers.waitingTasks(Lane.Offer.class).forEach(Lane.Offer::drop);
+    long unlinkingEnds = System.nanoTime() + LONGEST_PATIENCE_NANOS; // writers may keep it going
     LongSupplier callbacks = workers.barrier(); // these go on even if an earlier stage is stuck
-    Flush flush = new Flush(reader, housekeepers::barrier, workers::barrier);
-    while (!flush.isDone()) {
-      long progress = flush.progress();
-      long left = callbacks.getAsLong();
-      if (!awaitPatiently(
-          () -> flush.isDone() || flush.progress() != progress || callbacks.getAsLong() < left)) {
-        return false;
+    try (Flush flush = new Flush(reader, housekeepers::barrier, workers)) {
+      while (!flush.isDone()) {
+        long progress = flush.progress();
+        long left = callbacks.getAsLong();
+        long batches = reader.batchCount();
+        boolean unlinking = flush.isUnlinking() && unlinkingEnds - System.nanoTime() > 0;
+        if (!awaitPatiently(
+            () ->
+                flush.isDone()
+                    || flush.progress() != progress
+                    || callbacks.getAsLong() < left
+                    || (unlinking && reader.batchCount() != batches))) {
+          return false;
+        }
       }
+      return true;
     }
-    return true;
+  }
+
+  /**
+   * Drops the offers that no worker has got to. That completes futures and so runs the
+   * application's code, which may block: it gets a thread that can be left behind.
+   */
+  private void dropOffers() {
+    List<Lane.Offer> offers = workers.waitingTasks(Lane.Offer.class);
+    if (!offers.isEmpty()) {
+      threads.start("worker", () -> offers.forEach(Lane.Offer::drop));
+    }
   }
 
   private boolean awaitPatiently(BooleanSupplier condition) {

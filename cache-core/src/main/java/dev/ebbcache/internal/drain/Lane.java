@@ -144,6 +144,7 @@ public final class Lane implements Executor {
 
   void submitChain(Task first, Task last, int count) {
     boolean watchdogNeeded = pool.submit(tasks, first, last, count);
+    engine.workers.noteFollowUp();
     engine.ensureStarted();
     if (watchdogNeeded) {
       engine.watchdog.wake();
@@ -163,8 +164,8 @@ public final class Lane implements Executor {
 
   /**
    * Queues work that closing the drainer need not wait for, such as a refresh. If it has not
-   * started when close is called, {@code onDropped} runs in its place, on the closing thread, a
-   * worker or this one. Returns false, and runs neither, if close was called before.
+   * started when close is called, {@code onDropped} runs in its place, on one of the drainer's
+   * threads or this one. Returns false, and runs neither, if close was called before.
    */
   public boolean offer(Runnable work, Runnable onDropped) {
     if (isClosed()) {

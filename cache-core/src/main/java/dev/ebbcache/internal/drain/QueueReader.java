@@ -32,6 +32,7 @@ final class QueueReader implements Runnable {
   private final AtomicLong passesAsked = new AtomicLong();
   private final AtomicInteger helpers = new AtomicInteger();
   private volatile long passesDone;
+  private final AtomicLong batches = new AtomicLong();
   private volatile long busySince = NOT_BUSY;
   private volatile boolean blocked;
   private volatile boolean stopped;
@@ -59,6 +60,7 @@ final class QueueReader implements Runnable {
     boolean any = false;
     while (!stopped && unlinkBatch()) {
       any = true;
+      batches.incrementAndGet();
     }
     busySince = NOT_BUSY;
     passesDone = asked;
@@ -170,6 +172,11 @@ final class QueueReader implements Runnable {
     if (reader != null) {
       reader.interrupt();
     }
+  }
+
+  /** A number that rises while the reader is unlinking. */
+  long batchCount() {
+    return batches.get();
   }
 
   /** How long the reader has been working without finding the queue empty. */

@@ -35,8 +35,8 @@ final class TaskQueue {
 
   @Nullable Task callersTask;
 
-  /** The number of the latest backlog of cleared references in which this lane had a part. */
-  volatile int backlog;
+  /** This lane's part in a backlog of cleared references, as {@link BacklogGauge} writes it. */
+  volatile int backlogPart;
 
   private volatile int size;
   private volatile long throttledWrites;

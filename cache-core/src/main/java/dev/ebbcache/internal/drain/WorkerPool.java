@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
@@ -32,6 +33,10 @@ final class WorkerPool {
 
   final String role;
   final int cap;
+
+  /** The flushes under way. Follow-ups are counted only while there is one. */
+  final AtomicInteger flushes = new AtomicInteger();
+
   private final int core;
   private final long workerLifeNanos;
   private final AtomicLong pending = new AtomicLong();
@@ -43,6 +48,7 @@ final class WorkerPool {
   private int idleCount;
   private @Nullable Worker waking;
   private boolean stopped;
+  private long followUps;
 
   // Whether, and since when, every round has found a lane that lacks only a thread.
   private boolean shortHanded;
@@ -337,6 +343,21 @@ final class WorkerPool {
       count += Math.max(0, end.getValue() - end.getKey().taken());
     }
     return count;
+  }
+
+  /** To be called after a submission to any pool. Counts it if one of these workers made it. */
+  void noteFollowUp() {
+    if (flushes.get() > 0) {
+      synchronized (this) {
+        for (int i = 0; i < workers.size(); i++) { // an iterator would need memory
+          followUps += workers.get(i).thread == Thread.currentThread() ? 1 : 0;
+        }
+      }
+    }
+  }
+
+  synchronized long followUpCount() {
+    return followUps;
   }
 
   /** Returns the waiting tasks of a type. They stay in their queues. */

@@ -37,6 +37,22 @@ class BacklogGaugeTest {
   }
 
   @Test
+  void aLaneWithASmallPartInTheBacklogIsSpared() throws InterruptedException {
+    ReferenceQueue<Object> queue = new ReferenceQueue<>();
+    BacklogGauge gauge = new BacklogGauge(queue, 0);
+    for (int i = 0; i < 44; i++) {
+      gauge.sample(new Object(), i < 40 ? lane : bystander);
+    }
+    System.gc();
+    for (int i = 0; i < 44; i++) {
+      ((Reclaimable) queue.remove(30_000)).unlink();
+    }
+
+    assertThat(gauge.isBehindWith(lane)).isTrue();
+    assertThat(gauge.isBehindWith(bystander)).isFalse();
+  }
+
+  @Test
   void aLaneIsNotBlamedForTheNextBacklog() throws InterruptedException {
     ReferenceQueue<Object> queue = new ReferenceQueue<>();
     BacklogGauge gauge = new BacklogGauge(queue, 0);
