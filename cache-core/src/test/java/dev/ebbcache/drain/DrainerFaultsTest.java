@@ -58,7 +58,8 @@ class DrainerFaultsTest extends DrainerFixture {
     DrainerStats stats = drainer.stats();
     assertThat(stats.threadCount()).isLessThanOrEqualTo(2 + 4);
     assertThat(stats.pendingTaskCount()).isEqualTo(17);
-    assertThat(stats.lag()).isGreaterThanOrEqualTo(SLOW);
+    // The lag is timed from a round of the watchdog, which may be after the last task started.
+    until(() -> drainer.stats().lag().compareTo(SLOW) >= 0);
     assertThat(log.containing("cap of 4 worker threads"))
         .singleElement()
         .asString()
