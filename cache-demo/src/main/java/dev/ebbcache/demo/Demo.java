@@ -18,8 +18,8 @@ public final class Demo {
   private static final int FILES_PER_LEAK = 50;
 
   // When the timed run's events come, as parts of its length.
-  private static final long SHIFT_AT_PERCENT = 15;
-  private static final long SPIKE_AT_PERCENT = 60;
+  private static final long SHIFT_AT_PERCENT = 10;
+  private static final long SPIKE_AT_PERCENT = 50;
 
   /** Far below the default, so that a stuck action shows soon after its button is pressed. */
   private static final Duration SLOW_TASK_THRESHOLD = Duration.ofSeconds(2);

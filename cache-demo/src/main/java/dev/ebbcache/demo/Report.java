@@ -3,7 +3,7 @@ package dev.ebbcache.demo;
 import java.nio.ByteBuffer;
 import java.util.SplittableRandom;
 
-/** Made-up counts of visitors to each spot of a district. As large as a tile, and less work. */
+/** Made-up counts of visitors to each spot of a district. As large as a tile. */
 final class Report {
   private static final int VISITORS = 30_000;
 

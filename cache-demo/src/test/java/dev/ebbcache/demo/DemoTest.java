@@ -25,7 +25,7 @@ class DemoTest {
 
       assertThat(demo.output())
           .containsPattern("(?m)^ +1s .*<- tiles get busy")
-          .containsPattern("(?m)^ +6s .*<- memory spike$")
+          .containsPattern("(?m)^ +5s .*<- memory spike$")
           .containsPattern("reports went from \\d+ to \\d+ MB and tiles from \\d+ to \\d+ MB")
           .containsPattern("(?m)^ +tiles +\\d+ +\\w+ +[\\d.]+ ms( +\\d+%){3}$")
           .containsPattern("(?m)^ +10s ")
