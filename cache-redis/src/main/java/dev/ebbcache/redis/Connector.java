@@ -82,7 +82,7 @@ final class Connector {
     }
     long tick = Math.min(heartbeatNanos, LONGEST_TICK_NANOS);
     synchronized (this) {
-      adopt(first);
+      use(first);
       ticks =
           client
               .getResources()
@@ -139,10 +139,18 @@ final class Connector {
         .thenCompose(connection -> new Link(connection, number, ticker, listener).start());
   }
 
-  private synchronized void adopt(Link opened) {
-    if (closed) {
-      return; // The client's shutdown closes it.
+  private void adopt(Link opened) {
+    synchronized (this) {
+      if (!closed) {
+        use(opened);
+        return;
+      }
     }
+    // The client's shutdown misses a connection that is still being made, and shared threads go on.
+    opened.close();
+  }
+
+  private synchronized void use(Link opened) {
     if (outage != null) {
       LOG.info("{} is connected again", label);
     }

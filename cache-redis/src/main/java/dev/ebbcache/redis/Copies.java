@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.cache.SoftCacheStats;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Function;
@@ -38,14 +38,11 @@ final class Copies<V> implements Link.Listener {
   }
 
   /** Returns the values in the order of the keys, without the keys that Redis lacks. */
-  Map<String, V> getAll(
-      Iterable<String> keys,
-      Freshness freshness,
-      Function<Set<? extends String>, Map<String, Copy<V>>> loader) {
+  Map<String, V> getAll(Iterable<String> keys, Freshness freshness, RemoteValues<V> remote) {
     Map<String, Copy<V>> found = new LinkedHashMap<>();
     Iterable<String> wanted = keys;
     while (true) {
-      Map<String, Copy<V>> round = cache.getAll(wanted, loader);
+      Map<String, Copy<V>> round = loadAll(wanted, remote);
       found.putAll(round);
       List<String> refused =
           round.entrySet().stream()
@@ -57,6 +54,17 @@ final class Copies<V> implements Link.Listener {
       }
       wanted = refused;
     }
+  }
+
+  /** A loader that threw for one bad key would also fail those who wait for its other keys. */
+  private Map<String, Copy<V>> loadAll(Iterable<String> keys, RemoteValues<V> remote) {
+    List<RuntimeException> failures = new ArrayList<>();
+    Map<String, Copy<V>> copies =
+        cache.getAll(keys, missing -> remote.readAll(missing, failures::add));
+    if (!failures.isEmpty()) {
+      throw failures.get(0);
+    }
+    return copies;
   }
 
   private Map<String, V> valuesOf(Map<String, Copy<V>> found) {
@@ -88,7 +96,8 @@ final class Copies<V> implements Link.Listener {
 
   @Override
   public void keyChanged(String key) {
-    cache.invalidate(key);
+    // Unlike invalidate(key), this never makes the I/O thread wait for eviction to catch up.
+    cache.invalidateAll(List.of(key));
     invalidations.increment();
   }
 

@@ -205,6 +205,10 @@ final class Link {
     var unused = loss.thenAccept(action);
   }
 
+  void close() {
+    lose(new RedisConnectionException("The near cache was closed"));
+  }
+
   /** Closes the connection, which fails the commands that still wait. */
   private void lose(Throwable reason) {
     if (loss.complete(reason) && !isClosed()) {

@@ -107,7 +107,7 @@ public final class RedisNearCache<V> implements AutoCloseable {
    * @return an unmodifiable map of the keys that have a value, in their order
    */
   public Map<String, V> getAll(Iterable<String> keys) {
-    return copies.getAll(Options.notNull("keys", keys), freshness(), remote::readAll);
+    return copies.getAll(Options.notNull("keys", keys), freshness(), remote);
   }
 
   private Freshness freshness() {

@@ -7,11 +7,13 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import dev.ebbcache.internal.log.LogText;
 import dev.ebbcache.internal.option.Options;
 import io.lettuce.core.SetArgs;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 
 /** Reads and writes values in Redis. The codec runs on the calling thread. */
@@ -36,16 +38,36 @@ final class RemoteValues<V> {
   }
 
   Copy<V> read(String key) {
+    checkKey(key);
     return receive(ask(key));
   }
 
-  Map<String, Copy<V>> readAll(Set<? extends String> keys) {
-    List<String> all = List.copyOf(keys);
+  /**
+   * Leaves out a key that fails for a reason of its own, and passes that to {@code onBadKey}.
+   * Throws if the connection fails.
+   */
+  Map<String, Copy<V>> readAll(Set<? extends String> keys, Consumer<RuntimeException> onBadKey) {
+    List<String> all = new ArrayList<>();
+    for (String key : keys) {
+      try {
+        checkKey(key);
+        all.add(key);
+      } catch (IllegalArgumentException e) {
+        onBadKey.accept(e);
+      }
+    }
     Map<String, Copy<V>> copies = new HashMap<>();
     for (int from = 0; from < all.size(); from += BATCH) {
       List<String> batch = all.subList(from, Math.min(from + BATCH, all.size()));
       for (Request request : batch.stream().map(this::ask).toList()) {
-        copies.put(request.key(), receive(request));
+        try {
+          copies.put(request.key(), receive(request));
+        } catch (RuntimeException e) {
+          if (request.link().isLost()) {
+            throw e;
+          }
+          onBadKey.accept(e);
+        }
       }
     }
     return copies;
@@ -53,12 +75,12 @@ final class RemoteValues<V> {
 
   /** Needs no transaction: a change between the two commands is reported like any other. */
   private Request ask(String key) {
-    checkKey(key);
     Link link = connector.link();
     long epoch = link.epoch();
     long askedAt = ticker.getAsLong();
     return new Request(
         key,
+        link,
         epoch,
         askedAt,
         link.send(redis -> redis.get(key)),
@@ -109,6 +131,7 @@ final class RemoteValues<V> {
 
   private record Request(
       String key,
+      Link link,
       long epoch,
       long askedAt,
       CompletableFuture<byte[]> bytes,

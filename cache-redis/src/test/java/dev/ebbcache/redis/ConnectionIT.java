@@ -10,17 +10,26 @@ import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.classic.spi.ThrowableProxyUtil;
 import ch.qos.logback.core.AppenderBase;
 import io.lettuce.core.KillArgs;
+import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisCommandTimeoutException;
 import io.lettuce.core.RedisConnectionException;
 import io.lettuce.core.RedisException;
 import io.lettuce.core.RedisURI;
+import io.lettuce.core.resource.ClientResources;
+import io.lettuce.core.resource.NettyCustomizer;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOutboundHandlerAdapter;
+import io.netty.channel.ChannelPromise;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.net.SocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -207,6 +216,60 @@ class ConnectionIT extends Fixture {
     assertThat(cache.stats().estimatedSize()).isZero();
     eventually(() -> assertThat(redis.clientList().lines()).hasSize(1));
     assertThat(log.toString()).doesNotContain("lost its connection", "already closed");
+  }
+
+  @Test
+  void aConnectionThatIsMadeOnlyAfterCloseIsClosed() throws Exception {
+    var gate = new ConnectGate();
+    ClientResources resources = ClientResources.builder().nettyCustomizer(gate).build();
+    RedisClient shared = RedisClient.create(resources);
+    try (var application = shared.connect(server.uri())) {
+      var cache = open(builder().client(shared));
+      gate.holding = true;
+      proxy.drop();
+      Channel late = gate.held.get();
+
+      cache.close();
+      gate.opened.complete(true);
+
+      eventually(() -> assertThat(late.isOpen()).isFalse());
+      assertThat(application.sync().ping()).isEqualTo("PONG");
+    } finally {
+      shared.shutdown();
+      resources.shutdown().get();
+    }
+  }
+
+  /** Keeps a TCP connect pending, which the proxy cannot: the kernel accepts for it. */
+  private static final class ConnectGate implements NettyCustomizer {
+    final CompletableFuture<Channel> held = new CompletableFuture<>();
+    final CompletableFuture<Boolean> opened = new CompletableFuture<>();
+    volatile boolean holding;
+
+    @Override
+    public void afterChannelInitialized(Channel channel) {
+      if (!holding) {
+        return;
+      }
+      channel
+          .pipeline()
+          .addFirst(
+              new ChannelOutboundHandlerAdapter() {
+                @Override
+                public void connect(
+                    ChannelHandlerContext context,
+                    SocketAddress remote,
+                    SocketAddress local,
+                    ChannelPromise promise) {
+                  var unused =
+                      opened.thenRun(
+                          () -> {
+                            var unusedResult = context.connect(remote, local, promise);
+                          });
+                  held.complete(channel);
+                }
+              });
+    }
   }
 
   @Test

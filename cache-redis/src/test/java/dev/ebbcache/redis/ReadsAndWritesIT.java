@@ -135,6 +135,31 @@ class ReadsAndWritesIT extends Fixture {
   }
 
   @Test
+  void badKeysInGetAllDoNotFailThoseWhoWaitForAGoodOne() throws Exception {
+    redis.mset(Map.of("good", "42", "undecodable", "text"));
+    redis.lpush("list", "element");
+    ValueCodec<Integer> codec =
+        ValueCodec.of(number -> new byte[0], bytes -> Integer.valueOf(new String(bytes, UTF_8)));
+    var cache = open(builder(proxy.uri(), codec));
+    proxy.delay();
+    Future<?> all = begin(() -> cache.getAll(List.of("list", "undecodable", "good")));
+    proxy.awaitDelayed("42");
+    Future<Integer> good = begin(() -> cache.get("good"));
+    Future<Integer> bad = begin(() -> cache.get("undecodable"));
+    proxy.heal();
+
+    assertThat(good.get()).isEqualTo(42);
+    assertThatThrownBy(all::get).hasCauseInstanceOf(RedisCommandExecutionException.class);
+    assertThatThrownBy(bad::get).hasCauseInstanceOf(NumberFormatException.class);
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> cache.getAll(List.of("\uD83D", "absent")))
+        .withMessageContaining("surrogate");
+    long before = gets();
+    assertThat(cache.get("absent")).isNull();
+    assertThat(gets()).isEqualTo(before);
+  }
+
+  @Test
   void badInputIsRefusedByName() {
     redis.set("key", "value");
     var cache = open(builder(proxy.uri(), ValueCodec.<String>of(value -> null, bytes -> null)));
