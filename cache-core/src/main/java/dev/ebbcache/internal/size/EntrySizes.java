@@ -111,9 +111,9 @@ public final class EntrySizes {
     return partial;
   }
 
-  /** Weighs one entry. For the housekeeping lane; the caller pays for the steps. */
+  /** Weighs all of one entry. For the housekeeping lane; the caller pays for the steps. */
   public Footprint weigh(Sized entry, Object value) {
-    return scale.weigh(entry, value, entryCount.getAsLong());
+    return scale.weighWhole(entry, value, entryCount.getAsLong());
   }
 
   /** Tells the number of protected entries, and the sum of their own bytes. */

@@ -2,6 +2,7 @@ package dev.ebbcache.internal.size;
 
 import java.util.List;
 import java.util.Map;
+import java.util.SplittableRandom;
 import org.jspecify.annotations.Nullable;
 
 /** Weighs the entries of one cache. Sampling and protection may use it at the same time. */
@@ -15,14 +16,23 @@ final class Scale {
   private static volatile boolean rehearsed;
 
   private @Nullable Sharing sharing;
+  private long walks;
 
   /** Weighs an entry that was drawn at random, and learns from it what entries share. */
   synchronized Footprint weighDrawn(Sized entry, Object value, long entryCount) {
-    return walk(entry, value, sharing().learnFrom(entry, entryCount));
+    return withStart(
+        walk(entry, value, sharing().learnFrom(entry, entryCount)).sample(overheadOf(entry)));
   }
 
   synchronized Footprint weigh(Sized entry, Object value, long entryCount) {
-    return walk(entry, value, sharing().consultFor(entry, entryCount));
+    return withStart(
+        walk(entry, value, sharing().consultFor(entry, entryCount)).sample(overheadOf(entry)));
+  }
+
+  /** Weighs all of an entry, for a figure that is not only right on average. */
+  synchronized Footprint weighWhole(Sized entry, Object value, long entryCount) {
+    return withStart(
+        walk(entry, value, sharing().consultFor(entry, entryCount)).whole(overheadOf(entry)));
   }
 
   /** See {@link Sharing#discoveries}. */
@@ -30,8 +40,12 @@ final class Scale {
     return sharing().discoveries();
   }
 
-  private static Footprint walk(Sized entry, Object value, Sharing.Visit visit) {
-    Footprint found = Walk.of(entry.heldKey(), value, overheadOf(entry), visit);
+  /** Each has its own seed, or values of one shape would all have the same elements skipped. */
+  private Walk walk(Sized entry, Object value, Sharing.Visit visit) {
+    return new Walk(entry.heldKey(), value, visit, new SplittableRandom(walks++));
+  }
+
+  private static Footprint withStart(Footprint found) {
     return new Footprint(
         found.reachedBytes(), found.ownBytes(), found.steps() + STEPS_TO_START, found.obstacle());
   }
@@ -65,7 +79,8 @@ final class Scale {
     if (!rehearsed) {
       var unused = new byte[ROOM_TO_START];
       Specimen specimen = new Specimen();
-      Walk.of(null, specimen, 0, new Sharing().learnFrom(specimen, 1));
+      new Walk(null, specimen, new Sharing().learnFrom(specimen, 1), new SplittableRandom(0))
+          .sample(0);
       rehearsed = true;
     }
   }

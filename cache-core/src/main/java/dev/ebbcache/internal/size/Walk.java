@@ -18,12 +18,16 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Sampling is unbiased for a tree. A graph that does not end within the steps, such as a long
  * chain, gives a partial footprint of only what was seen.
+ *
+ * <p>A sample is right only on average: it may miss the one huge element of a list. A walk that
+ * must be right for this very entry skips nothing, and is partial if that would take too long.
  */
 final class Walk {
   /** Sampling begins at a level that would take over a quarter of what is left of these steps. */
   private static final int PLANNED_STEPS = 4_096;
 
   private static final int MOST_STEPS = 2 * PLANNED_STEPS;
+  private static final int MOST_STEPS_OF_A_WHOLE_WALK = 32_768;
   private static final int FEWEST_STEPS_OF_A_LEVEL = 64;
   private static final int FEWEST_ELEMENTS = 4;
   private static final int SKIPS_IN_A_STEP = 4;
@@ -31,8 +35,7 @@ final class Walk {
   private final Sharing.Visit sharing;
   private final IdentityHashMap<Object, Node> found = new IdentityHashMap<>(8);
 
-  /** The seed is fixed so that an entry which has not changed keeps its weight. */
-  private final SplittableRandom random = new SplittableRandom(0);
+  private final SplittableRandom random;
 
   private List<Node> nextLevel = new ArrayList<>();
   private int steps;
@@ -43,29 +46,46 @@ final class Walk {
   private double seenOwnBytes;
   private @Nullable String obstacle;
 
-  private Walk(Sharing.Visit sharing) {
+  /** Starts at a key and a value. */
+  Walk(@Nullable Object key, Object value, Sharing.Visit sharing, SplittableRandom random) {
     this.sharing = sharing;
+    this.random = random;
+    find(key, null, 1, 0);
+    find(value, null, 1, 0);
   }
 
-  /** Weighs a key and a value, and adds the bytes that the cache spends on holding them. */
-  static Footprint of(@Nullable Object key, Object value, long overhead, Sharing.Visit sharing) {
-    Walk walk = new Walk(sharing);
-    walk.find(key, null, 1, 0);
-    walk.find(value, null, 1, 0);
-    while (!walk.nextLevel.isEmpty() && walk.steps < MOST_STEPS) {
-      walk.descend();
+  /** Follows as much as the steps allow. {@code overhead} is what the cache spends on an entry. */
+  Footprint sample(long overhead) {
+    while (!nextLevel.isEmpty() && steps < MOST_STEPS) {
+      descend();
     }
-    if (!walk.nextLevel.isEmpty()) {
-      String unfinished = walk.nextLevel.get(0).object.getClass().getName();
-      return new Footprint(
-          overhead + walk.seenBytes, overhead + (long) walk.seenOwnBytes, walk.steps, unfinished);
+    return footprint(overhead);
+  }
+
+  /** As {@link #sample}, but follows every reference or gives up. */
+  Footprint whole(long overhead) {
+    while (!nextLevel.isEmpty()
+        && steps + stepsFor(nextLevel, Integer.MAX_VALUE) <= MOST_STEPS_OF_A_WHOLE_WALK) {
+      List<Node> level = nextLevel;
+      nextLevel = new ArrayList<>();
+      for (Node node : level) {
+        expand(node, 1, 0, Integer.MAX_VALUE);
+      }
+    }
+    return footprint(overhead);
+  }
+
+  private Footprint footprint(long overhead) {
+    if (!nextLevel.isEmpty()) {
+      String unfinished = nextLevel.get(0).object.getClass().getName();
+      return new Footprint(overhead + seenBytes, overhead + (long) seenOwnBytes, steps, unfinished);
     }
     double heap = (double) Runtime.getRuntime().maxMemory();
     return new Footprint(
-        overhead + Math.round(Math.min(heap, walk.reachedBytes)),
-        overhead + Math.round(Math.min(heap, walk.ownBytes)),
-        walk.steps,
-        walk.obstacle);
+        overhead + Math.round(Math.min(heap, reachedBytes)),
+        overhead + Math.round(Math.min(heap, ownBytes)),
+        steps,
+        obstacle);
   }
 
   private void descend() {

@@ -76,6 +76,20 @@ class ProtectedSetTest extends TableFixture {
   }
 
   @Test
+  void oneHugeElementAmongManyIsNotOverlooked() {
+    useNoWeigher();
+    List<Object> elements = new ArrayList<>();
+    for (int i = 0; i < 3_000; i++) {
+      elements.add(new byte[i == 2_999 ? 1 << 20 : 8]);
+    }
+    fill(key -> key == 3 ? elements : "value");
+    hit(LongStream.of(3));
+
+    assertThat(entry(3).isProtected()).isTrue();
+    assertThat(set.bytes()).isGreaterThan(1 << 20);
+  }
+
+  @Test
   void aMassClearingCostsOnlyTheColdHalfHoweverOftenItComes() {
     fill(key -> "value");
     use(0, 15_000);

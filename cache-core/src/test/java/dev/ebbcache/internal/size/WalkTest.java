@@ -58,6 +58,7 @@ class WalkTest extends TableFixture {
   private static final int LARGE = 100_000;
   private static final int MOST_STEPS = 10_000;
 
+  private final Scale scale = new Scale();
   private final AtomicInteger calls = new AtomicInteger();
 
   private record Pair(@Nullable Object first, @Nullable Object second) {}
@@ -65,8 +66,8 @@ class WalkTest extends TableFixture {
   /** Without the entry that holds it. */
   private Footprint weigh(Object value) {
     Entry entry = store(1, value);
-    long overhead = sizes.weigh(entry, true).reachedBytes();
-    Footprint found = sizes.weigh(entry, value);
+    long overhead = scale.weigh(entry, true, 1).reachedBytes();
+    Footprint found = scale.weigh(entry, value, 1);
     return new Footprint(
         found.reachedBytes() - overhead, found.ownBytes(), found.steps(), found.obstacle());
   }
@@ -236,6 +237,15 @@ class WalkTest extends TableFixture {
     assertThat(found.isPartial()).isFalse();
     assertThat(found.reachedBytes()).isCloseTo(40 * 40 * leaves, withinPercentage(15));
     assertThat(found.steps()).isLessThan(MOST_STEPS);
+  }
+
+  @Test
+  void aWholeWalkGivesUpAtOnceOnWhatIsTooLarge() {
+    List<Object> rows = listOf(LARGE, i -> new Pair(null, null));
+    Footprint found = scale.weighWhole(store(1, rows), rows, 1);
+
+    assertThat(found.isPartial()).isTrue();
+    assertThat(found.steps()).isLessThan(10);
   }
 
   @Test
