@@ -39,6 +39,7 @@ final class Account {
   volatile long protectedBytes = Long.MAX_VALUE;
 
   private volatile Verdict verdict = Verdict.NONE;
+  private volatile boolean closed;
   private double unitBytes = 1;
   private double entryWeight = 1;
   private long insertedTotal;
@@ -126,6 +127,18 @@ final class Account {
             known ? worth.hitRateAt(2) : Double.NaN);
   }
 
+  /** If the cache lives on, nobody will make it yield: it goes back to plain soft values. */
+  void close() {
+    closed = true;
+    maximumWeight = Long.MAX_VALUE;
+    protectedBytes = 0;
+    worth.stopSampling();
+  }
+
+  boolean isClosed() {
+    return closed;
+  }
+
   Squeeze squeeze() {
     return verdict.squeeze();
   }
@@ -149,7 +162,7 @@ final class Account {
         known(last.hitRate()),
         known(last.hitRateAtHalf()),
         known(last.hitRateAtTwice()),
-        last.squeeze() == Squeeze.STARVED);
+        last.squeeze() == Squeeze.STARVED && !closed);
   }
 
   /** Time saved can pass the 292 years that a long holds as nanoseconds. */

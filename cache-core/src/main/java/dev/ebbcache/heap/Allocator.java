@@ -84,7 +84,7 @@ final class Allocator {
       double bytes = shares[i] + (refused ? lingers * lingering[i] : headroom(claims.get(i)));
       setLimit(account, Math.max(least, bytes));
       Rule rule = refused && spare > 1 ? Rule.COST : Rule.PRESSURE;
-      account.conclude(rule, squeeze(account, refused && bytes <= 2 * least, underPressure));
+      account.conclude(rule, squeeze(account, rule, refused && bytes <= 2 * least, underPressure));
     }
   }
 
@@ -104,14 +104,16 @@ final class Allocator {
     }
   }
 
-  private Squeeze squeeze(Account account, boolean atLeastShare, boolean underPressure) {
+  private Squeeze squeeze(Account account, Rule rule, boolean atLeastShare, boolean underPressure) {
     if (account.maximumWeight >= account.counters.maximumWeight() || account.appetite < 1) {
       return Squeeze.NONE;
     }
     double limit = account.maximumWeight * account.unitBytes();
     boolean missing = account.worth.requestsPerSecond() > 0 && account.worth.hitRate() < 1;
     boolean full = account.bytes() + account.appetite > limit;
-    if (missing && full && (underPressure || limit < account.entryBytes())) {
+    if (missing
+        && full
+        && (underPressure || (rule == Rule.PRESSURE && limit < account.entryBytes()))) {
       return Squeeze.STARVED;
     }
     return missing && atLeastShare ? Squeeze.NOT_WORTH_MORE : Squeeze.NONE;

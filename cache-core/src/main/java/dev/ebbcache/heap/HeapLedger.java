@@ -73,10 +73,12 @@ final class HeapLedger implements HeapBudget, Ledger {
     return member;
   }
 
-  /** Takes the cache off the list. The caller lifts its limits. */
+  /**
+   * Lifts the cache's limits and takes it off the list. The next reading repeats it if it fails.
+   */
   synchronized void remove(Member member) {
+    member.account.close();
     members.remove(member);
-    member.account.worth.stopSampling();
     // First, so that a cache that joins meanwhile is either seen below or starts the monitor
     // itself.
     monitoring = false;
@@ -127,7 +129,14 @@ final class HeapLedger implements HeapBudget, Ledger {
   }
 
   private synchronized void onReading(HeapReading reading) {
-    List<Member> present = new ArrayList<>(members);
+    List<Member> present = new ArrayList<>();
+    for (Member member : members) {
+      if (member.account.isClosed()) {
+        remove(member);
+      } else {
+        present.add(member);
+      }
+    }
     if (!present.isEmpty()) {
       PauseClock pauses = monitor().pauses();
       List<Account> accounts = new ArrayList<>();

@@ -42,12 +42,11 @@ final class Member extends LinkedTask implements Supplier<CacheSizing> {
     return new Runnable() { // Not a lambda, whose linking would delay the JVM's first cache.
       @Override
       public void run() {
-        ledger.remove(Member.this);
-        // If it lives on, nobody will make it yield: it goes back to plain soft values. A closed
-        // drainer would not run the task, so that is done here.
-        account.maximumWeight = Long.MAX_VALUE;
-        account.protectedBytes = 0;
-        applyLimits();
+        try {
+          ledger.remove(Member.this);
+        } finally {
+          applyLimits(); // Here, since a closed drainer would not run the task.
+        }
       }
     };
   }

@@ -36,7 +36,10 @@ final class NotificationMonitor implements HeapMonitor, NotificationListener {
   private final MemoryPoolMXBean oldPool;
   private final WorkMeter meter;
   private final long capacity;
-  private boolean listening;
+
+  /** Counted one by one, so that a call that ran out of memory can be repeated. */
+  private int listenedTo;
+
   private volatile long oldAfterLast;
 
   NotificationMonitor(Consumer<HeapReading> sink) {
@@ -84,22 +87,18 @@ final class NotificationMonitor implements HeapMonitor, NotificationListener {
 
   @Override
   public synchronized void start() {
-    if (!listening) {
-      listening = true;
-      for (NotificationEmitter emitter : emitters) {
-        emitter.addNotificationListener(this, null, null);
-      }
+    for (; listenedTo < emitters.size(); listenedTo++) {
+      emitters.get(listenedTo).addNotificationListener(this, null, null);
     }
   }
 
   @Override
   public synchronized void stop() {
-    listening = false;
-    for (NotificationEmitter emitter : emitters) {
+    for (; listenedTo > 0; listenedTo--) {
       try {
-        emitter.removeNotificationListener(this);
+        emitters.get(listenedTo - 1).removeNotificationListener(this);
       } catch (ListenerNotFoundException e) {
-        // Not started, which is the state asked for.
+        // That is the state asked for.
       }
     }
   }

@@ -88,6 +88,19 @@ class BudgetControllerTest {
   }
 
   @Test
+  void aCacheThatHasLeftTheBudgetHasNoLimitAndIsNotStarved() {
+    Cache cache = heap.addSettledCache();
+    heap.setApplication(960);
+    heap.run(2, Kind.FULL);
+    assertThat(cache.account.sizing().starved()).isTrue();
+
+    cache.account.close();
+
+    assertThat(cache.account.sizing().starved()).isFalse();
+    assertThat(cache.account.sizing().limitBytes()).isEmpty();
+  }
+
+  @Test
   void aSuddenSurgeCostsLittleMoreThanItTakes() {
     Cache cache = heap.addSettledCache();
     heap.setApplication(600);

@@ -161,7 +161,8 @@ final class SimulatedService {
   }
 
   private void collect(long ran) {
-    long live = APPLICATION + caches.stream().mapToLong(cache -> cache.entries * ENTRY).sum();
+    long live =
+        APPLICATION + caches.stream().mapToLong(cache -> cache.entries * cache.entryBytes).sum();
     double pause = (double) ran * collectorCost * (double) live / (0.95 * HEAP - (double) live);
     nanos += (long) pause;
     Work work = new Work(pause / 1e9, 0, true, 1, HEAP);

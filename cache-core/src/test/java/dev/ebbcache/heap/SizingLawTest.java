@@ -14,6 +14,7 @@ import dev.ebbcache.heap.SimulatedService.Cache;
 import java.time.Duration;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
+import java.util.function.LongSupplier;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -98,6 +99,23 @@ class SizingLawTest {
     service.run(30);
 
     assertThat(cache.account.sizing().recentHitRate().orElseThrow()).isLessThan(0.1);
+  }
+
+  @ParameterizedTest
+  @ValueSource(longs = {0, 12, 24, 36, 48, 60})
+  void aFewLargeDearValuesAreHeldWhetherOrNotTheSampleHasTheirKeys(long firstKey) {
+    service.add(service.zipf(4), 30).requests = 20;
+    service.run(3);
+    LongSupplier twelve = service.uniform(12.5 / HEAP_ENTRIES);
+    Cache few = service.add(() -> firstKey + twelve.getAsLong(), 30, Duration.ofSeconds(1));
+    few.entryBytes = 5 << 20;
+    few.claimedBytes = (double) few.entryBytes;
+    few.maximumEntries = 2;
+    service.run(2);
+    few.maximumEntries = Long.MAX_VALUE;
+    service.run(5);
+
+    assertThat(few.entries).isEqualTo(12);
   }
 
   @Test

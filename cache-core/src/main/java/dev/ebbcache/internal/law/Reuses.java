@@ -53,14 +53,17 @@ final class Reuses {
 
   /**
    * The curve of an LRU cache that had {@code requests} lookups, sampled or not, while these came.
+   * Those of its {@code realHits} with {@code held} entries that the sample does not explain are
+   * put down to a few hot keys, {@code unseen} at the most, of which it happens to have none.
    */
-  MissCurve curve(double requests) {
+  MissCurve curve(double requests, double realHits, double held, double unseen) {
     double[] hits = new double[BUCKETS];
     double all = 0;
     for (float count : lookups) {
       all += count;
     }
-    double unanswered = all;
+    // A sample of few keys may have seen fewer lookups than there were misses.
+    double unanswered = Math.max(all, requests - realHits);
     double couldSee = all;
     int reach = 0;
     for (int i = 0; i < BUCKETS; i++) {
@@ -72,6 +75,12 @@ final class Reuses {
       couldSee -= lookups[i];
     }
     unanswered = continueBeyond(reach, hits, Math.max(0, unanswered));
+    double unexplained = realHits;
+    for (int i = 0; i <= bucketOf(held); i++) {
+      unexplained -= hits[i];
+    }
+    // Those keys may not all be held yet, so twice the entries are taken to be worth having.
+    hits[bucketOf(Math.min(unseen, 2 * held))] += Math.max(0, unexplained);
 
     double[] entries = new double[BUCKETS + 1];
     double[] missRates = new double[BUCKETS + 1];

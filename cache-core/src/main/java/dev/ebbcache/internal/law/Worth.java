@@ -24,6 +24,9 @@ public final class Worth {
   /** With fewer samples than this, the curve is not shown. */
   private static final double LEAST_SAMPLES = 30;
 
+  /** Hot keys go unseen by chance, or because the sampler skips hits on its latest few. */
+  private static final double UNSEEN_SAMPLES = 10;
+
   /** A cache that nobody has used for this long gives up its sampler. */
   private static final double IDLE_SECONDS = 60;
 
@@ -150,7 +153,12 @@ public final class Worth {
           entryRequests * kept + (double) entries * (double) (activity.hits() + activity.misses());
       misses = misses * kept + activity.misses();
       shed = shed * kept + activity.shed();
-      curve = hasCurve() ? calibrate(reuses.curve(requests), activity, seconds) : MissCurve.UNKNOWN;
+      curve = MissCurve.UNKNOWN;
+      if (hasCurve()) {
+        double unseen = UNSEEN_SAMPLES * (1 << demand.lowestLevel);
+        MissCurve lru = reuses.curve(requests, requests - misses, (double) entries, unseen);
+        curve = calibrate(lru, activity, seconds);
+      }
     }
     sampler.entries = entries;
     sampler.horizon = HORIZON_HEAPS * activity.heapEntries();
