@@ -4,6 +4,7 @@ import static dev.ebbcache.testing.Waiting.until;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import dev.ebbcache.internal.drain.Lane;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
@@ -188,6 +189,47 @@ class DrainerCloseRacesTest extends DrainerFixture {
     drainer.close();
 
     assertThat(ran).hasValue(8);
+  }
+
+  @Test
+  void closeLogsWhatCallbacksThatFeedThemselvesLeave() {
+    Drainer drainer = build(oneWorker);
+    Lane lane = Lane.open(drainer, "map", null);
+    keepBusy(lane);
+    keepBusy(lane); // so that one waits while the other runs
+
+    drainer.close();
+
+    assertThat(log.containing("new ones keep coming")).hasSize(1);
+  }
+
+  @Test
+  void closeWaitsForAReaderThatKeepsUnlinking() {
+    Duration patience = Duration.ofSeconds(1);
+    Drainer drainer = build(oneWorker.slowTaskThreshold(patience));
+    Lane lane = Lane.open(drainer, "cleaner", null);
+    AtomicInteger unlinked = new AtomicInteger();
+    AtomicInteger ran = new AtomicInteger();
+    int due = 15_000;
+    Runnable unlink =
+        () -> {
+          int number = unlinked.getAndIncrement();
+          if (number == 0) {
+            until(lane::isClosed);
+          } else if (number % 100 == 0) {
+            // Only all together outlast the patience.
+            Uninterruptibles.sleepUninterruptibly(patience.dividedBy(100));
+          }
+          lane.execute(ran::incrementAndGet);
+        };
+    for (int i = 0; i < due; i++) {
+      Ref.enqueue(lane, unlink);
+    }
+    lane.afterWrite();
+
+    drainer.close();
+
+    assertThat(ran).hasValue(due);
   }
 
   private static void descend(Lane lane, int generations, AtomicInteger ran) {

@@ -21,8 +21,9 @@ import org.jspecify.annotations.Nullable;
  * references that they stand for. Those therefore stay counted until as many have been taken off
  * the queue, or it is found empty.
  *
- * <p>A backlog lasts until nothing is counted any more. Its cause are the lanes that have at least
- * a quarter as many probes in it as the lane with the most.
+ * <p>A lane's part in the backlog is the number of its probes that are counted now. It is a cause
+ * of the backlog if that is at least half of the mean part. So however many lanes there are, those
+ * that are spared hold less than half of the backlog between them.
  */
 final class BacklogGauge {
   static final int SAMPLING = 1024;
@@ -40,11 +41,6 @@ final class BacklogGauge {
   private static final long LEAST_LIMIT = 8 * 1024;
   private static final long GREATEST_LIMIT = 256 * 1024;
 
-  /** A part in a backlog is one int: the backlog's number, and below it a count of probes. */
-  private static final int COUNT_BITS = 16;
-
-  private static final int COUNT_MASK = (1 << COUNT_BITS) - 1;
-
   private final ReferenceQueue<Object> queue;
   private final long limit;
   private final AtomicReferenceArray<@Nullable Probe> probes = new AtomicReferenceArray<>(PROBES);
@@ -59,10 +55,14 @@ final class BacklogGauge {
   private final AtomicLong scannedAt = new AtomicLong(System.nanoTime() - SCAN_INTERVAL_NANOS);
   private volatile long overdueSince;
 
-  /** Numbers the backlogs, so that the end of one clears the marks of all its lanes at once. */
-  private final AtomicInteger backlog = new AtomicInteger(1);
+  // The probes that stand for the overtaken references, linked so that counting needs no memory.
+  // Guarded by this, as is the state of each probe.
+  private @Nullable Probe oldestAhead;
+  private @Nullable Probe newestAhead;
+  private int aheadCount;
 
-  private volatile int largestPart;
+  /** The lanes that have a part in the backlog. */
+  private final AtomicInteger lanes = new AtomicInteger();
 
   BacklogGauge(ReferenceQueue<Object> queue, long heapBytes) {
     this.queue = queue;
@@ -113,23 +113,34 @@ final class BacklogGauge {
     for (int slot = 0; slot < PROBES; slot++) {
       Probe probe = probes.get(slot);
       if (probe != null && probe.refersTo(null)) {
-        probe.markOverdue(now);
+        markOverdue(probe, now);
       }
     }
   }
 
   void onReferenceTaken() {
-    if (overtaken.get() > 0) {
-      overtaken.decrementAndGet();
+    if (overtaken.get() > 0 && overtaken.decrementAndGet() % SAMPLING == 0) {
+      forgetCaughtUp();
     }
   }
 
   void onQueueEmpty() {
     if (overtaken.get() != 0) {
       overtaken.set(0);
+      forgetCaughtUp();
     }
-    if (overdue.get() == 0) {
-      backlog.incrementAndGet();
+  }
+
+  /** Stops counting the probes whose references have followed them. */
+  private synchronized void forgetCaughtUp() {
+    long stillAhead = (Math.max(0, overtaken.get()) + SAMPLING - 1) / SAMPLING;
+    for (Probe probe = oldestAhead; probe != null && aheadCount > stillAhead; probe = oldestAhead) {
+      oldestAhead = probe.nextAhead;
+      aheadCount--;
+      changePart(probe.lane, -1);
+    }
+    if (oldestAhead == null) {
+      newestAhead = null;
     }
   }
 
@@ -139,20 +150,46 @@ final class BacklogGauge {
 
   /** Whether the backlog is over the limit, and the lane's references are a cause of it. */
   boolean isBehindWith(TaskQueue lane) {
-    return estimate() > limit
-        && 4 * probesIn(lane.backlogPart) >= Math.max(1, probesIn(largestPart));
+    long estimate = estimate();
+    return estimate > limit && 2L * lane.backlogPart * SAMPLING * lanes.get() >= estimate;
   }
 
-  private int probesIn(int part) {
-    return part >>> COUNT_BITS == (backlog.get() & COUNT_MASK) ? part & COUNT_MASK : 0;
+  private void changePart(TaskQueue lane, int change) {
+    int before = lane.backlogPart;
+    lane.backlogPart = before + change;
+    lanes.addAndGet(Integer.signum(before + change) - Integer.signum(before));
   }
 
-  private synchronized void blame(TaskQueue lane) {
-    int count = Math.min(COUNT_MASK, probesIn(lane.backlogPart) + 1);
-    lane.backlogPart = (backlog.get() << COUNT_BITS) | count;
-    if (count > probesIn(largestPart)) {
-      largestPart = lane.backlogPart;
+  private synchronized void markOverdue(Probe probe, long now) {
+    if (!probe.counted) {
+      probe.counted = true;
+      if (overdue.get() == 0) {
+        overdueSince = now;
+      }
+      overdue.incrementAndGet();
+      changePart(probe.lane, 1);
     }
+  }
+
+  private synchronized void markArrived(Probe probe) {
+    if (probe.arrived) {
+      return;
+    }
+    probe.arrived = true;
+    overtaken.addAndGet(SAMPLING);
+    if (probe.counted) {
+      overdue.decrementAndGet();
+    } else {
+      probe.counted = true;
+      changePart(probe.lane, 1);
+    }
+    if (newestAhead == null) {
+      oldestAhead = probe;
+    } else {
+      newestAhead.nextAhead = probe;
+    }
+    newestAhead = probe;
+    aheadCount++;
   }
 
   long lagNanos(long now) {
@@ -164,6 +201,7 @@ final class BacklogGauge {
     private final TaskQueue lane;
     private boolean counted;
     private boolean arrived;
+    private @Nullable Probe nextAhead;
 
     Probe(Object referent, int slot, TaskQueue lane) {
       super(referent, queue);
@@ -171,28 +209,9 @@ final class BacklogGauge {
       this.lane = lane;
     }
 
-    synchronized void markOverdue(long now) {
-      if (!counted && !arrived) {
-        counted = true;
-        if (overdue.get() == 0) {
-          overdueSince = now;
-        }
-        overdue.incrementAndGet();
-        blame(lane);
-      }
-    }
-
     @Override
-    public synchronized void unlink() {
-      if (!arrived) {
-        overtaken.addAndGet(SAMPLING);
-        if (counted) {
-          overdue.decrementAndGet();
-        } else {
-          blame(lane);
-        }
-      }
-      arrived = true;
+    public void unlink() {
+      markArrived(this);
       probes.compareAndSet(slot, this, null);
     }
   }

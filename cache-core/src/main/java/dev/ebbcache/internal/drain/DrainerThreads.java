@@ -53,8 +53,13 @@ final class DrainerThreads {
     if (factory == null) {
       start(role, body);
     } else {
-      launch(cleanThread("starter", () -> runToItsEnd(() -> start(role, body))));
+      startWithoutFactory("starter", () -> start(role, body));
     }
+  }
+
+  /** As {@link #start}, for callers on the application's threads, which must not run a factory. */
+  void startWithoutFactory(String role, Runnable work) {
+    launch(cleanThread(role, () -> runToItsEnd(work)));
   }
 
   /** Starts a thread that runs the work again whenever it throws, so the work must allow that. */

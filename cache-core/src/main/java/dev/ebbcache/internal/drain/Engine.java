@@ -139,11 +139,13 @@ final class Engine {
       workers.stop();
       watchdog.stop();
     }
-    if (!finished && workers.pendingCount() > 0) {
+    long left = workers.pendingCount();
+    if (!finished || left > 0) {
       FailureLog.LOG.warn(
-          "Closing {} with {} tasks not started, because the running ones do not end",
+          "Closing {} with {} tasks not started, because {}",
           failures.label(),
-          workers.pendingCount());
+          left,
+          finished ? "new ones keep coming" : "the work that is due has stopped advancing");
     }
     threads.join(finished ? patienceNanos : 0).forEach(Thread::interrupt);
     for (Thread thread : threads.join(INTERRUPT_GRACE_NANOS)) {
@@ -190,7 +192,11 @@ final class Engine {
   private void dropOffers() {
     List<Lane.Offer> offers = workers.waitingTasks(Lane.Offer.class);
     if (!offers.isEmpty()) {
-      threads.start("worker", () -> offers.forEach(Lane.Offer::drop));
+      try {
+        threads.startWithoutFactory("closer", () -> offers.forEach(Lane.Offer::drop));
+      } catch (RuntimeException | Error e) {
+        failures.report(FailureLog.STARTING, e); // close must still interrupt the other threads
+      }
     }
   }
 

@@ -35,7 +35,7 @@ final class TaskQueue {
 
   @Nullable Task callersTask;
 
-  /** This lane's part in a backlog of cleared references, as {@link BacklogGauge} writes it. */
+  /** This lane's probes in the backlog of cleared references. {@link BacklogGauge} writes it. */
   volatile int backlogPart;
 
   private volatile int size;

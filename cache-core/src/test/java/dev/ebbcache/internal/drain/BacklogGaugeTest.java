@@ -1,10 +1,13 @@
 package dev.ebbcache.internal.drain;
 
 import static dev.ebbcache.internal.drain.BacklogGauge.SAMPLING;
+import static dev.ebbcache.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.lang.ref.ReferenceQueue;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class BacklogGaugeTest {
@@ -37,19 +40,61 @@ class BacklogGaugeTest {
   }
 
   @Test
-  void aLaneWithASmallPartInTheBacklogIsSpared() throws InterruptedException {
+  void aLaneWithASmallPartInTheBacklogIsSpared() {
+    BacklogGauge gauge = new BacklogGauge(new ReferenceQueue<>(), 0);
+    lose(gauge, Map.of(lane, 40, bystander, 4));
+
+    assertThat(gauge.isBehindWith(lane)).isTrue();
+    assertThat(gauge.isBehindWith(bystander)).isFalse();
+  }
+
+  @Test
+  void manyLanesWithEqualPartsAreAllCauses() {
+    BacklogGauge gauge = new BacklogGauge(new ReferenceQueue<>(), 0);
+    Map<TaskQueue, Integer> parts = new HashMap<>();
+    for (int i = 0; i < 30; i++) {
+      parts.put(new TaskQueue(new FailureLog("map", null, null)), 1);
+    }
+    lose(gauge, parts);
+
+    assertThat(parts.keySet()).allMatch(gauge::isBehindWith);
+  }
+
+  @Test
+  void theBlameMovesWithinABacklogThatNeverEnds() throws InterruptedException {
     ReferenceQueue<Object> queue = new ReferenceQueue<>();
     BacklogGauge gauge = new BacklogGauge(queue, 0);
-    for (int i = 0; i < 44; i++) {
-      gauge.sample(new Object(), i < 40 ? lane : bystander);
+    for (TaskQueue cause : List.of(bystander, lane)) {
+      int count = cause == lane ? 20 : 200;
+      lose(gauge, Map.of(cause, count));
+      for (int i = 0; i < count; i++) {
+        ((Reclaimable) queue.remove(30_000)).unlink();
+      }
     }
-    System.gc();
-    for (int i = 0; i < 44; i++) {
-      ((Reclaimable) queue.remove(30_000)).unlink();
+    for (int i = 0; i < 199 * SAMPLING; i++) {
+      gauge.onReferenceTaken();
     }
 
     assertThat(gauge.isBehindWith(lane)).isTrue();
     assertThat(gauge.isBehindWith(bystander)).isFalse();
+  }
+
+  /** Has so many probes of each lane cleared, and counted as overdue. */
+  private static void lose(BacklogGauge gauge, Map<TaskQueue, Integer> probes) {
+    long expected = gauge.estimate();
+    for (Map.Entry<TaskQueue, Integer> part : probes.entrySet()) {
+      for (int i = 0; i < part.getValue(); i++) {
+        gauge.sample(new Object(), part.getKey());
+        expected += SAMPLING;
+      }
+    }
+    System.gc();
+    long all = expected;
+    until(
+        () -> {
+          gauge.refresh();
+          return gauge.estimate() == all;
+        });
   }
 
   @Test
