@@ -41,7 +41,7 @@ final class Engine {
   final Backpressure backpressure;
   final WorkerPool workers;
   final WorkerPool housekeepers =
-      new WorkerPool("housekeeper", 1, SPARE_HOUSEKEEPERS, Long.MAX_VALUE);
+      new WorkerPool(WorkerPool.HOUSEKEEPER, 1, SPARE_HOUSEKEEPERS, Long.MAX_VALUE);
   final Timers timers = new Timers();
   final Lifetimes lifetimes = new Lifetimes();
   final Watchdog watchdog;

@@ -19,6 +19,8 @@ import org.jspecify.annotations.Nullable;
  * woken one by one: each wakes the next if it leaves work behind.
  */
 final class WorkerPool {
+  static final String HOUSEKEEPER = "housekeeper";
+
   /** A task that has run this long has stalled, and a lane that waits this long is behind. */
   static final long STALL_NANOS = 200_000_000L;
 
@@ -263,7 +265,8 @@ final class WorkerPool {
         found.newlyPaced.add(queue);
       }
     }
-    if (scheduler.isSaturated()) {
+    // On a busy machine Ebb's own first tasks load classes for long enough to stall. That passes.
+    if (scheduler.isSaturated() && (!role.equals(HOUSEKEEPER) || found.stuck > 0)) {
       for (Worker worker : workers) {
         TaskQueue source = worker.stalled ? worker.source : null;
         if (source != null && !found.saturatedBy.contains(source.failures)) {
