@@ -108,9 +108,10 @@ class ReadingsTest {
     public static void main(String[] args) {
       Traffic traffic = new Traffic(SoftCache.builder().build());
       traffic.runHeaps(0.1);
+      held.addAll(traffic.cache.asMap().values()); // Shenandoah's System.gc() clears soft values.
       Collecting.until(
           () -> HeapBudget.shared().stats().estimatedCacheBytes() > 0.09 * (double) HEAP);
-      hold(0.3);
+      hold(0.4);
       System.gc();
       Runtime runtime = Runtime.getRuntime();
       double truth =
