@@ -6,7 +6,6 @@ import dev.ebbcache.internal.heap.HeapConsumer;
 import dev.ebbcache.internal.protect.ProtectedSet;
 import dev.ebbcache.internal.size.EntrySizes;
 import dev.ebbcache.internal.upkeep.Upkeep;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -40,9 +39,6 @@ final class Capacity implements HeapConsumer {
   private final ProtectedSet<?> protectedSet;
   private final @Nullable EntrySizes sizes;
 
-  /** The weight of the slots that are being stored, and one for each other change under way. */
-  private final AtomicLong changing = new AtomicLong();
-
   /** As the user gave it: in bytes for {@code maximumBytes}, even with no weigher. */
   private volatile long givenMaximum;
 
@@ -52,6 +48,7 @@ final class Capacity implements HeapConsumer {
   /** An excess that eviction could not cure. Nobody waits for it again. */
   private volatile long unevictable;
 
+  private long caffeineMaximum = -1;
   private boolean warned;
 
   Capacity(
@@ -74,11 +71,11 @@ final class Capacity implements HeapConsumer {
 
   /** To be called before a slot is stored. {@link #endChange} must follow even if this throws. */
   void beginStore(int slotWeight) {
-    long weight = changing.addAndGet(slotWeight) + counters.weight();
+    long weight = counters.addChanging(slotWeight) + counters.weight();
     if (isNearHorizon(weight)) {
       synchronized (this) {
         if (isNearHorizon(weight)) {
-          eviction.setMaximum(Math.min(2 * weight, maximum()));
+          tellCaffeine(Math.min(2 * weight, maximum()));
           horizon = 2 * weight; // Only now may other writers count on the room.
         }
       }
@@ -87,12 +84,12 @@ final class Capacity implements HeapConsumer {
 
   /** To be called before a removal. {@code endChange(1)} must follow. */
   void beginRemoval() {
-    changing.incrementAndGet();
+    counters.addChanging(1);
   }
 
   /** To be called once the change has been counted. */
   void endChange(int weight) {
-    changing.addAndGet(-weight);
+    counters.addChanging(-weight);
   }
 
   private boolean isNearHorizon(long weight) {
@@ -109,10 +106,10 @@ final class Capacity implements HeapConsumer {
         LockSupport.parkNanos(CATCH_UP_PAUSE_NANOS);
       }
       long inserted = counters.insertedWeight();
-      long excess = changing.get() == 0 ? excess() : -1;
+      long excess = counters.isChanging() ? -1 : excess();
       upkeep.cleanUp();
       // With no other change under way, there is nobody to wait for.
-      if (excess == excess() && changing.get() == 0 && inserted == counters.insertedWeight()) {
+      if (excess == excess() && !counters.isChanging() && inserted == counters.insertedWeight()) {
         if (attempt > 0 && excess > 0) {
           unevictable = excess;
           warnOfChangedKeys();
@@ -190,20 +187,29 @@ final class Capacity implements HeapConsumer {
 
   private void resize(long own, long budget) {
     long maximum = Math.min(own, budget);
-    changing.incrementAndGet();
+    counters.addChanging(1);
     try {
       protectedSet.cacheMaximum(maximum);
       boolean rises = maximum > maximum();
       if (rises) {
-        eviction.setMaximum(Math.min(horizon, maximum)); // Until here, the old limit is the cause.
+        tellCaffeine(Math.min(horizon, maximum)); // Until here, the old limit is the cause.
       }
       counters.maximumWeight = own;
       budgetMaximum = budget;
       if (!rises) {
-        eviction.setMaximum(Math.min(horizon, maximum));
+        tellCaffeine(Math.min(horizon, maximum));
       }
     } finally {
-      changing.decrementAndGet();
+      counters.addChanging(-1);
+    }
+  }
+
+  /** Each call takes Caffeine's lock and makes a pass, and most limits change nothing for it. */
+  private void tellCaffeine(long maximum) {
+    if (maximum != caffeineMaximum) {
+      caffeineMaximum = -1; // Unknown, if the call fails.
+      eviction.setMaximum(maximum);
+      caffeineMaximum = maximum;
     }
   }
 

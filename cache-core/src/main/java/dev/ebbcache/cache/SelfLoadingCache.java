@@ -10,7 +10,6 @@ import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.util.concurrent.Executor;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -30,17 +29,16 @@ final class SelfLoadingCache<K, V> extends ManualCache<K, V> implements LoadingS
     refreshNanos = refreshNanos(options);
     blockingLoader = key -> load(loader, key, null);
     bulkLoader = overridesLoadAll(loader) ? keys -> call(() -> loader.loadAll(keys)) : null;
-    reloader = (key, old) -> completedFuture(load(loader, key, old));
+    reloader = (key, old, executor) -> completedFuture(load(loader, key, old));
   }
 
   SelfLoadingCache(AsyncCacheLoader<? super K, V> loader, SoftCacheOptions<K, V> options) {
     super(options);
-    Executor executor = asyncLoads::execute;
     refreshNanos = refreshNanos(options);
     blockingLoader = null;
     bulkLoader = null;
     reloader =
-        (key, old) ->
+        (key, old, executor) ->
             call(
                 () ->
                     old == null
@@ -103,7 +101,7 @@ final class SelfLoadingCache<K, V> extends ManualCache<K, V> implements LoadingS
   private CompletableFuture<V> start(K key) {
     return blockingLoader != null
         ? asyncLoads.queue(key, reloader, /* refresh= */ false)
-        : asyncLoads.load(key, same -> reloader.apply(same, null));
+        : asyncLoads.start(key, reloader);
   }
 
   private static <V> @Nullable V join(CompletableFuture<V> future) {

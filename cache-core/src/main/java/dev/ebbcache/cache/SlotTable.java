@@ -208,6 +208,7 @@ final class SlotTable<K, V> {
   void store(K key, Object probe, @Nullable Slot<V> held, V value) {
     boolean renewal = held != null && held.refersTo(value);
     Slot<V> slot = newSlot(key, probe, held, value);
+    sampler.written();
     int failures = upkeep.failures();
     Slot<V> old = held;
     boolean stored = false;

@@ -8,7 +8,6 @@ import dev.ebbcache.internal.law.Demand;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.OptionalLong;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.atomic.LongAdder;
 
@@ -17,18 +16,24 @@ import java.util.concurrent.atomic.LongAdder;
 final class SoftCacheCounters implements HeapConsumer.Counters, Census {
   private static final RemovalCause[] CAUSES = RemovalCause.values();
 
+  // Places in one array. Those that a miss changes are neighbours, so that writers pass one or two
+  // cache lines between them, and the ends are cold, so that no reader's field shares those lines.
+  private static final int LOAD_FAILURES = 0;
+  private static final int COLLECTED_KEYS = 1;
+  private static final int COLLECTED_WEIGHT = 2;
+  private static final int REMOVALS = 3;
+  private static final int LOAD_SUCCESSES = REMOVALS + CAUSES.length;
+  private static final int LOAD_NANOS = LOAD_SUCCESSES + 1;
+  private static final int CHANGING = LOAD_NANOS + 1;
+  private static final int WEIGHT = CHANGING + 1;
+  private static final int INSERTS = WEIGHT + 1;
+  private static final int INSERTED_WEIGHT = INSERTS + 1;
+  private static final int LENGTH = INSERTED_WEIGHT + 8;
+
   final LongAdder hits = new LongAdder();
   final LongAdder misses = new LongAdder();
 
-  private final AtomicLong loadSuccesses = new AtomicLong();
-  private final AtomicLong loadFailures = new AtomicLong();
-  private final AtomicLong loadNanos = new AtomicLong();
-  private final AtomicLong inserts = new AtomicLong();
-  private final AtomicLongArray removals = new AtomicLongArray(CAUSES.length);
-  private final AtomicLong collectedKeys = new AtomicLong();
-  private final AtomicLong weight = new AtomicLong();
-  private final AtomicLong insertedWeight = new AtomicLong();
-  private final AtomicLong collectedWeight = new AtomicLong();
+  private final AtomicLongArray counts = new AtomicLongArray(LENGTH);
 
   // Copies for the budget, which must not reach the cache. Capacity keeps them up to date.
   volatile long maximumWeight = Long.MAX_VALUE;
@@ -44,51 +49,61 @@ final class SoftCacheCounters implements HeapConsumer.Counters, Census {
   }
 
   void loaded(boolean success, long nanos) {
-    (success ? loadSuccesses : loadFailures).incrementAndGet();
-    if (loadNanos.addAndGet(nanos) < 0) {
-      loadNanos.set(Long.MAX_VALUE); // Ten thousand loads at a time get here within two weeks.
+    counts.incrementAndGet(success ? LOAD_SUCCESSES : LOAD_FAILURES);
+    if (counts.addAndGet(LOAD_NANOS, nanos) < 0) {
+      counts.set(
+          LOAD_NANOS, Long.MAX_VALUE); // Ten thousand loads at a time get here within two weeks.
     }
   }
 
   /** A renewal stores the very value that its key had, and is no insert. */
   void stored(int slotWeight, boolean renewal) {
-    weight.addAndGet(slotWeight);
+    counts.addAndGet(WEIGHT, slotWeight);
     if (!renewal) {
-      inserts.incrementAndGet();
+      counts.incrementAndGet(INSERTS);
       if (weighsBytes) {
-        insertedWeight.addAndGet(slotWeight);
+        counts.addAndGet(INSERTED_WEIGHT, slotWeight);
       }
     }
   }
 
   void removed(RemovalCause cause, int slotWeight, boolean lostKey) {
     if (lostKey) {
-      collectedKeys.incrementAndGet();
+      counts.incrementAndGet(COLLECTED_KEYS);
     } else {
-      removals.incrementAndGet(cause.ordinal());
+      counts.incrementAndGet(REMOVALS + cause.ordinal());
     }
     if (cause == RemovalCause.COLLECTED) {
-      collectedWeight.addAndGet(slotWeight);
+      counts.addAndGet(COLLECTED_WEIGHT, slotWeight);
     }
   }
 
+  /** Adds to the weight of the changes that are under way, and returns it. */
+  long addChanging(long weight) {
+    return counts.addAndGet(CHANGING, weight);
+  }
+
+  boolean isChanging() {
+    return counts.get(CHANGING) != 0;
+  }
+
   void addWeight(long change) {
-    weight.addAndGet(change);
+    counts.addAndGet(WEIGHT, change);
   }
 
   @Override
   public long weight() {
-    return Math.max(0, weight.get()); // An insert may be counted a moment after its removal.
+    return Math.max(0, counts.get(WEIGHT)); // An insert may be counted a moment after its removal.
   }
 
   @Override
   public long insertedWeight() {
-    return weighsBytes ? insertedWeight.get() : inserts.get();
+    return weighsBytes ? counts.get(INSERTED_WEIGHT) : counts.get(INSERTS);
   }
 
   @Override
   public long collectedWeight() {
-    return collectedWeight.get();
+    return counts.get(COLLECTED_WEIGHT);
   }
 
   @Override
@@ -118,8 +133,8 @@ final class SoftCacheCounters implements HeapConsumer.Counters, Census {
 
   @Override
   public long shedCount() {
-    return removals.get(RemovalCause.SIZE.ordinal())
-        + removals.get(RemovalCause.PRESSURE.ordinal());
+    return counts.get(REMOVALS + RemovalCause.SIZE.ordinal())
+        + counts.get(REMOVALS + RemovalCause.PRESSURE.ordinal());
   }
 
   @Override
@@ -128,7 +143,7 @@ final class SoftCacheCounters implements HeapConsumer.Counters, Census {
   }
 
   long insertCount() {
-    return inserts.get();
+    return counts.get(INSERTS);
   }
 
   @Override
@@ -137,9 +152,9 @@ final class SoftCacheCounters implements HeapConsumer.Counters, Census {
   }
 
   long removalTotal() {
-    long total = collectedKeys.get();
+    long total = counts.get(COLLECTED_KEYS);
     for (int i = 0; i < CAUSES.length; i++) {
-      total += removals.get(i);
+      total += counts.get(REMOVALS + i);
     }
     return total;
   }
@@ -147,25 +162,27 @@ final class SoftCacheCounters implements HeapConsumer.Counters, Census {
   @Override
   public long entryCount() {
     long removed = removalTotal();
-    return Math.max(0, inserts.get() - removed);
+    return Math.max(0, counts.get(INSERTS) - removed);
   }
 
   SoftCacheStats snapshot(long protectedCount, long failedTasks, CacheSizing sizing) {
-    long lostKeys = collectedKeys.get();
+    long lostKeys = counts.get(COLLECTED_KEYS);
     Map<RemovalCause, Long> byCause = new EnumMap<>(RemovalCause.class);
     long removed = 0;
     for (RemovalCause cause : CAUSES) {
-      long count = removals.get(cause.ordinal()) + (cause == RemovalCause.COLLECTED ? lostKeys : 0);
+      long count =
+          counts.get(REMOVALS + cause.ordinal()) + (cause == RemovalCause.COLLECTED ? lostKeys : 0);
       byCause.put(cause, count);
       removed += count;
     }
-    long inserted = Math.max(removed, inserts.get()); // An insert may be counted a moment late.
+    long inserted =
+        Math.max(removed, counts.get(INSERTS)); // An insert may be counted a moment late.
     return new SoftCacheSnapshot(
         hits.sum(),
         misses.sum(),
-        loadSuccesses.get(),
-        loadFailures.get(),
-        loadNanos.get(),
+        counts.get(LOAD_SUCCESSES),
+        counts.get(LOAD_FAILURES),
+        counts.get(LOAD_NANOS),
         inserted - removed,
         weighsBytes ? OptionalLong.of(weight()) : OptionalLong.empty(),
         protectedCount,

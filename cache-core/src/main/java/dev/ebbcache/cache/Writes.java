@@ -4,7 +4,11 @@ import dev.ebbcache.RemovalCause;
 import dev.ebbcache.internal.flight.Claim;
 import dev.ebbcache.internal.flight.Claims;
 import dev.ebbcache.internal.load.LoadTarget;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -20,18 +24,23 @@ final class Writes<K, V> implements LoadTarget<K, V> {
   final Claims<V> claims = new Claims<>();
   private final SlotTable<K, V> table;
 
+  /** For each running {@link #invalidateAll()}, the keys that it must come back to. */
+  private final List<Queue<Object>> clearings = new CopyOnWriteArrayList<>();
+
   Writes(SlotTable<K, V> table) {
     this.table = table;
   }
 
   /** Stores the value, or invalidates the key if it is null. Returns the value from before. */
   @Nullable V set(K key, @Nullable V value) {
-    return write(key, null, old -> value).before();
+    return write(key, null, value == null ? null : old -> value).before();
   }
 
-  /** Gives the key the value that {@code change} makes of its present one, if that passes. */
+  /** If the key's value passes, gives it what {@code change} makes of it. No change removes it. */
   Written<V> write(
-      K key, @Nullable Predicate<@Nullable V> condition, UnaryOperator<@Nullable V> change) {
+      K key,
+      @Nullable Predicate<@Nullable V> condition,
+      @Nullable UnaryOperator<@Nullable V> change) {
     Object probe = table.probe(key);
     Claim<V> other = condition == null ? null : claims.of(probe);
     if (condition != null && other != null && !other.isDecided()) {
@@ -43,8 +52,10 @@ final class Writes<K, V> implements LoadTarget<K, V> {
     Written<V> written = claimAndApply(key, probe, condition, change);
     if (written.applied() && written.after() != null) {
       table.demand.put(probe.hashCode());
+      table.afterWrite(key);
+    } else {
+      table.lane.afterWrite(); // It has added nothing, so it owes eviction nothing.
     }
-    table.afterWrite(key);
     return written;
   }
 
@@ -52,17 +63,18 @@ final class Writes<K, V> implements LoadTarget<K, V> {
       K key,
       Object probe,
       @Nullable Predicate<@Nullable V> condition,
-      UnaryOperator<@Nullable V> change) {
+      @Nullable UnaryOperator<@Nullable V> change) {
     Claim<V> claim = claims.newWrite(probe);
     Slot<V> held = null;
     try {
       claims.listWrite(claim);
-      held = table.hold(probe);
+      held = change == null ? table.hold(probe) : holdToBuildOn(probe);
       V before = held == null ? null : held.get();
       if (condition != null && !condition.test(before)) {
         return new Written<>(false, before, before);
       }
-      Written<V> written = new Written<>(true, before, change.apply(before));
+      Written<V> written =
+          new Written<>(true, before, change == null ? null : change.apply(before));
       apply(claim, key, held, written.after());
       return written;
     } finally {
@@ -82,7 +94,7 @@ final class Writes<K, V> implements LoadTarget<K, V> {
     if (load.isOvertaken() || (value == null && refreshed == null)) {
       return;
     }
-    Slot<V> held = table.hold(load.key());
+    Slot<V> held = holdToBuildOn(load.key());
     try {
       if (refreshed == null || refreshed == held) {
         apply(load, key, held, value);
@@ -90,6 +102,16 @@ final class Writes<K, V> implements LoadTarget<K, V> {
     } finally {
       letGo(held);
     }
+  }
+
+  /** If the slot is evicted while held, a clearing does not see it, nor what is built on it. */
+  private @Nullable Slot<V> holdToBuildOn(Object probe) {
+    if (!clearings.isEmpty() && table.find(probe) != null) {
+      for (Queue<Object> busy : clearings) {
+        busy.add(probe);
+      }
+    }
+    return table.hold(probe);
   }
 
   private void apply(Claim<V> claim, K key, @Nullable Slot<V> held, @Nullable V value) {
@@ -109,15 +131,41 @@ final class Writes<K, V> implements LoadTarget<K, V> {
   /** Forgets all the keys before it waits for the listener. */
   void invalidateAll(Iterable<? extends K> keys) {
     for (K key : keys) {
-      claimAndApply(key, table.probe(key), null, old -> null);
+      claimAndApply(key, table.probe(key), null, null);
     }
     table.lane.afterWrite();
   }
 
   /** Forgets everything before it waits for anything: for a running function, or the listener. */
+  @SuppressWarnings("CollectionUndefinedEquality") // The queues compare by identity.
   void invalidateAll() {
-    // Loads first: one that leaves the list unseen has stored its value, which is then seen below.
-    List<Object> busy = claims.overtakeAll();
+    Queue<Object> busy = new ConcurrentLinkedQueue<>();
+    try {
+      clearings.add(busy);
+      // Loads first: one that leaves the list unseen has stored its value, which is then seen.
+      busy.addAll(claims.overtakeAll());
+      removeIdle(busy);
+      table.removeExpired();
+    } finally {
+      clearings.remove(busy);
+    }
+    List<Object> computing = new ArrayList<>();
+    for (Object probe : busy) {
+      Claim<V> other = claims.of(probe);
+      if (other != null && other.isWrite()) {
+        computing.add(probe);
+      } else {
+        claimAndApply(IdentityKey.keyOf(probe), probe, null, null);
+      }
+    }
+    for (Object probe : computing) {
+      claimAndApply(IdentityKey.keyOf(probe), probe, null, null);
+    }
+    table.lane.afterWrite();
+  }
+
+  /** Removes each entry whose key is not being changed, and adds the other keys to the queue. */
+  private void removeIdle(Queue<Object> busy) {
     for (Slot<V> slot : table.slots()) {
       K key = table.books.keyOf(slot);
       if (key == null) {
@@ -130,17 +178,14 @@ final class Writes<K, V> implements LoadTarget<K, V> {
         busy.add(probe);
         continue;
       }
-      claimAndApply(key, probe, null, old -> null);
+      claimAndApply(key, probe, null, null);
       if (!slot.refersTo(null) && slot.state() == Slot.LIVE) {
         table.books.retire(slot, RemovalCause.EXPLICIT); // Its key has changed, and finds nothing.
-        table.capacity.warnOfChangedKeys();
+        if (clearings.size() == 1) { // Or else another clearing may just have taken it.
+          table.capacity.warnOfChangedKeys();
+        }
       }
     }
-    for (Object probe : busy) {
-      claimAndApply(IdentityKey.keyOf(probe), probe, null, old -> null);
-    }
-    table.removeExpired();
-    table.lane.afterWrite();
   }
 
   @Override

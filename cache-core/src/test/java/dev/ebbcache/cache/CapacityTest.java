@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.ebbcache.heap.HeapBudget;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
@@ -45,9 +47,11 @@ class CapacityTest extends SoftCacheFixture {
     int weight = weighed ? 1_000 : 1;
     ManualCache<Integer, String> cache =
         build(weighed ? builder().weigher((key, value) -> weight) : builder());
-    List<Integer> hot = IntStream.range(0, 500).boxed().toList();
+    List<Integer> hot = new ArrayList<>(IntStream.range(0, 500).boxed().toList());
     for (int from = 0; from < 10_000; from += 1_000) {
       fill(cache, from, from + 1_000);
+      // A full read buffer drops a read. In a fixed order, it could be the same keys each time.
+      Collections.rotate(hot, 1);
       assertThat(cache.getAllPresent(hot)).hasSameSizeAs(hot);
     }
     fill(cache, 10_000, 12_000);

@@ -188,4 +188,47 @@ class HungLoadTest extends SoftCacheFixture {
     gate.open();
     assertThat(slow.join()).isEqualTo("late");
   }
+
+  @Test
+  void aRetryAfterATimeOutRunsItsOwnLoaderThoughOthersStillWait() {
+    SoftCache<String, String> cache = build(builder());
+    var first = cache.getAsync("a", key -> lost);
+    var patient = cache.getAsync("a", neverCalled());
+    CompletableFuture<String> second = new CompletableFuture<>();
+    var retried = first.exceptionallyCompose(e -> cache.getAsync("a", key -> second));
+
+    first.completeExceptionally(new TimeoutException());
+    lost.completeExceptionally(new IllegalStateException("the first attempt's own end"));
+    second.complete("own");
+
+    assertThat(retried).isCompletedWithValue("own");
+    assertThat(patient).isCompletedWithValue("own");
+    assertThat(cache.getIfPresent("a")).isEqualTo("own");
+  }
+
+  @Test
+  void aBackgroundLoadThatHangsIsNotStartedAgainWithNoNewCaller() {
+    LoadingSoftCache<String, String> cache =
+        build(builder().executor(queued::add), key -> after(gate, "late").apply(key));
+    var result = cache.getAsync("a");
+    threads.execute(queued.remove());
+    gate.awaitEntry();
+
+    advance(MINUTE.multipliedBy(5));
+    cache.cleanUp();
+    flush();
+
+    assertThat(queued).isEmpty();
+    gate.open();
+    assertThat(result.join()).isEqualTo("late");
+  }
+
+  @Test
+  void aLateValueIsNotStoredEvenIfNobodyWaitedForIt() {
+    SoftCache<String, Long> cache = build(builder().loadTimeout(MINUTE));
+
+    assertThat(cache.get("a", key -> nanos.addAndGet(MINUTE.toNanos()))).isPositive();
+
+    assertThat(cache.getIfPresent("a")).isNull();
+  }
 }

@@ -16,6 +16,7 @@ import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -315,5 +316,25 @@ class ResourceLoadsTest extends ResourceCacheFixture {
   private Resource openExclusively(String key) {
     assertThat(calls.getAndIncrement()).as("open values of %s", key).isZero();
     return open(calls::decrementAndGet);
+  }
+
+  /** It takes the five seconds for which an opening waits. */
+  @Test
+  @Tag("slow")
+  void aCloseThatHangsDoesNotBlockItsKey() throws Exception {
+    var cache =
+        build(
+            builder().expireAfterWrite(Duration.ofMinutes(1)),
+            key -> calls.getAndIncrement() == 0 ? open(gate::run) : open());
+    Resource old = touch(cache, "a");
+    nanos.addAndGet(Duration.ofMinutes(2).toNanos());
+    Future<Resource> first = threads.submit(() -> touch(cache, "a"));
+    gate.awaitEntry();
+
+    assertThat(touch(cache, "a")).isNotSameAs(old);
+
+    gate.open();
+    assertThat(first.get()).isNotSameAs(old);
+    assertThat(cache.stats().failedTaskCount()).as("the gate did not time out").isZero();
   }
 }

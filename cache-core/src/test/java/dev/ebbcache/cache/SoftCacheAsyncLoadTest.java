@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import dev.ebbcache.drain.Drainer;
+import dev.ebbcache.testing.Gate;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -12,6 +14,7 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 
@@ -133,5 +136,26 @@ class SoftCacheAsyncLoadTest extends SoftCacheFixture {
     assertThat(loading.get("_a")).isEqualTo("a");
     source.complete("2");
     assertThat(loading.get("_a")).isEqualTo("a2");
+  }
+
+  @Test
+  void closingTheDrainerDropsTheQueuedTasksOfALoaderOfFutures() {
+    Drainer closing = Drainer.builder().workers(1).spareWorkers(0).build();
+    Gate gate = new Gate();
+    LoadingSoftCache<String, String> loading =
+        SoftCache.builder()
+            .drainer(closing)
+            .buildAsync(
+                (key, executor) ->
+                    CompletableFuture.supplyAsync(() -> after(gate, key).apply(key), executor));
+    var running = loading.getAsync("running");
+    gate.awaitEntry();
+    var queued = loading.getAsync("queued");
+
+    threads.execute(closing::close);
+
+    assertThatThrownBy(queued::join).hasCauseInstanceOf(RejectedExecutionException.class);
+    gate.open();
+    assertThat(running.join()).isEqualTo("running");
   }
 }

@@ -252,4 +252,38 @@ class SoftCacheRefreshTest extends SoftCacheFixture {
     assertThat(List.of(first.join(), second.join())).containsOnly("new");
     assertThat(cache.stats().loadSuccessCount()).isOne();
   }
+
+  /** The weigher holds the refresh where it can no longer be overtaken. */
+  @Test
+  void aMissDoesNotTakeTheOutcomeOfARefresh() {
+    Gate gate = new Gate();
+    LoadingSoftCache<String, String> weighed =
+        build(
+            builder()
+                .executor(threads)
+                .expireAfterWrite(MINUTE)
+                .weigher((key, value) -> value.equals("new") ? after(gate, -1).apply(key) : 1),
+            key -> "new");
+    weighed.put("a", "old");
+    var refresh = weighed.refresh("a");
+    gate.awaitEntry();
+    advance(MINUTE);
+    var async = weighed.getAsync("a", key -> CompletableFuture.completedFuture("own"));
+    var blocked = waitingInThread(() -> weighed.get("a", key -> "own"));
+
+    gate.open();
+
+    assertThatThrownBy(refresh::join).hasMessageContaining("weigher");
+    assertThat(List.of(async.join(), blocked.join())).containsOnly("own");
+  }
+
+  @Test
+  void aLoaderMayAskForARefreshOfItsOwnKey() {
+    AtomicReference<CompletableFuture<String>> refresh = new AtomicReference<>();
+    source.set(() -> refresh.compareAndSet(null, cache.refresh("a")) ? "1" : "2");
+
+    assertThat(cache.get("a")).isEqualTo("1");
+
+    assertThat(refresh.get()).isCompletedWithValue("1");
+  }
 }

@@ -7,6 +7,7 @@ import static dev.ebbcache.RemovalCause.REPLACED;
 import static dev.ebbcache.RemovalCause.SIZE;
 import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static dev.ebbcache.testing.Waiting.collectUntil;
+import static dev.ebbcache.testing.Waiting.until;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
@@ -14,6 +15,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ebbcache.RemovalCause;
 import dev.ebbcache.drain.Drainer;
+import dev.ebbcache.internal.flight.Flight;
 import dev.ebbcache.testing.Gate;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
@@ -26,6 +28,8 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import java.util.logging.Logger;
 import java.util.stream.IntStream;
@@ -436,5 +440,45 @@ class SoftCacheRemovalTest extends SoftCacheFixture {
         .contains(REPLACED, EXPLICIT, EXPIRED, SIZE, COLLECTED);
     List<Object> values = removals().stream().map(Removal::value).filter(v -> v != null).toList();
     assertThat(Set.copyOf(values).size()).as("distinct values").isEqualTo(values.size());
+  }
+
+  @Test
+  void aMergeThatBeginsDuringAClearCarriesNoOldValueAcrossIt() {
+    Gate clearing = new Gate();
+    Gate merging = new Gate();
+    AtomicBoolean armed = new AtomicBoolean();
+    Object first =
+        new Object() {
+          @Override
+          public int hashCode() {
+            if (armed.getAndSet(false)) {
+              clearing.run();
+            }
+            return 0;
+          }
+
+          @Override
+          public boolean equals(Object other) {
+            return this == other;
+          }
+        };
+    SoftCache<Object, Integer> cache = build(builder());
+    cache.putAll(Map.of(first, 0, 1, 0, 2, 0, 3, 100));
+    armed.set(true);
+    var clear = CompletableFuture.runAsync(cache::invalidateAll, threads);
+    clearing.awaitEntry();
+    var merge =
+        inThread(() -> cache.asMap().compute(3, (key, old) -> after(merging, old + 1).apply(key)));
+    merging.awaitEntry();
+    cache.setMaximum(0);
+    cache.setMaximum(10);
+
+    clearing.open();
+    until(() -> clear.isDone() || LockSupport.getBlocker(clearing.awaitEntry()) instanceof Flight);
+    merging.open();
+    assertThat(merge.join()).isEqualTo(101);
+    clear.join();
+
+    assertThat(cache.getIfPresent(3)).isNull();
   }
 }

@@ -47,14 +47,14 @@ public final class SharedResource<T> {
     return held.release();
   }
 
-  /**
-   * Returns whether no hold is left. If so, runs the action here unless another thread has begun.
-   */
-  public boolean runIfReleased() {
-    boolean released = held.isReleased();
-    if (released) {
+  public boolean isReleased() {
+    return held.isReleased();
+  }
+
+  /** Runs the action on this thread, if no hold is left and no other thread has begun. */
+  public void runIfReleased() {
+    if (held.isReleased()) {
       held.runHereAndLogFailure();
     }
-    return released;
   }
 }

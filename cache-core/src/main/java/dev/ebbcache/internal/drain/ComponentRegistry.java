@@ -29,16 +29,23 @@ final class ComponentRegistry {
   /** With {@code once}, does nothing if the lane's engine already lists the component. */
   Runnable publish(Lane lane, Component component, boolean once) {
     Listing listing = new Listing(lane, component);
-    List<Report> reports;
+    List<Report> reports = new ArrayList<>();
+    // Loops, since the first cache gets here, and a JVM's first streams take it 10 ms.
     synchronized (this) {
-      if (once && listings.stream().anyMatch(listing::duplicates)) {
-        return NOTHING;
+      for (Listing other : once ? listings : Set.<Listing>of()) {
+        if (listing.duplicates(other)) {
+          return NOTHING;
+        }
       }
       listings.add(listing);
-      reports = observations.stream().map(listing::addReport).toList();
+      for (Observation observation : observations) {
+        reports.add(listing.addReport(observation));
+      }
     }
     Runnable withdrawal = lane.lifetimes().watch(lane, component, () -> withdraw(listing));
-    reports.forEach(Report::open);
+    for (Report report : reports) {
+      report.open();
+    }
     return withdrawal;
   }
 

@@ -141,18 +141,20 @@ final class Engine {
     }
     long left = workers.pendingCount();
     if (!finished || left > 0) {
-      FailureLog.LOG.warn(
-          "Closing {} with {} tasks not started, because {}",
-          failures.label(),
-          left,
-          finished ? "new ones keep coming" : "the work that is due has stopped advancing");
+      FailureLog.logger()
+          .warn(
+              "Closing {} with {} tasks not started, because {}",
+              failures.label(),
+              left,
+              finished ? "new ones keep coming" : "the work that is due has stopped advancing");
     }
     threads.join(finished ? patienceNanos : 0).forEach(Thread::interrupt);
     for (Thread thread : threads.join(INTERRUPT_GRACE_NANOS)) {
-      FailureLog.LOG.warn(
-          "Closed {} without waiting for a task that ignores interrupts",
-          failures.label(),
-          DrainerThreads.stackOf(thread));
+      FailureLog.logger()
+          .warn(
+              "Closed {} without waiting for a task that ignores interrupts",
+              failures.label(),
+              DrainerThreads.stackOf(thread));
     }
   }
 

@@ -11,8 +11,6 @@ import org.slf4j.LoggerFactory;
  * that a flood from one does not hide the first failure of another.
  */
 final class FailureLog {
-  static final Logger LOG = LoggerFactory.getLogger("dev.ebbcache.drain.Drainer");
-
   // What may fail on a full heap. A literal would be allocated at its first use, and so throw from
   // the very handler that must not; a constant is allocated with its class.
   static final String TASK = "A background task";
@@ -41,6 +39,11 @@ final class FailureLog {
     this.total = total;
   }
 
+  /** Not a constant: starting SLF4J can take longer than building the first component. */
+  static Logger logger() {
+    return LoggerFactory.getLogger("dev.ebbcache.drain.Drainer");
+  }
+
   boolean isNamed() {
     return name != null;
   }
@@ -66,7 +69,7 @@ final class FailureLog {
       }
       long dropped = throttle().acquire();
       if (dropped >= 0) {
-        LOG.warn("{} failed in {}{}", what, label(), LogThrottle.suffix(dropped), failure);
+        logger().warn("{} failed in {}{}", what, label(), LogThrottle.suffix(dropped), failure);
       }
     } catch (Throwable unloggable) {
       // Out of memory, or a broken appender. The failure is counted and the thread must live on.

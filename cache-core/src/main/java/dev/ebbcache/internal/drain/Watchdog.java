@@ -142,26 +142,28 @@ final class Watchdog implements Runnable {
     Thread runner = task.thread();
     long dropped = slowTaskLog.acquire();
     if (runner != null && dropped >= 0) {
-      FailureLog.LOG.warn(
-          "A task of {} has run for over {} ms on {}. Its stack shows what it waits for.{}",
-          task.component().label(),
-          Duration.ofNanos(slowTaskNanos).toMillis(),
-          failures.label(),
-          LogThrottle.suffix(dropped),
-          DrainerThreads.stackOf(runner));
+      FailureLog.logger()
+          .warn(
+              "A task of {} has run for over {} ms on {}. Its stack shows what it waits for.{}",
+              task.component().label(),
+              Duration.ofNanos(slowTaskNanos).toMillis(),
+              failures.label(),
+              LogThrottle.suffix(dropped),
+              DrainerThreads.stackOf(runner));
     }
   }
 
   private void logPacing(TaskQueue queue) {
     long dropped = pacingLog.acquire();
     if (dropped >= 0) {
-      FailureLog.LOG.warn(
-          "Writes to {} are being slowed, because {} of its tasks wait on {}."
-              + " Make its callbacks quicker, or raise the drainer's workers.{}",
-          queue.failures.label(),
-          queue.size(),
-          failures.label(),
-          LogThrottle.suffix(dropped));
+      FailureLog.logger()
+          .warn(
+              "Writes to {} are being slowed, because {} of its tasks wait on {}."
+                  + " Make its callbacks quicker, or raise the drainer's workers.{}",
+              queue.failures.label(),
+              queue.size(),
+              failures.label(),
+              LogThrottle.suffix(dropped));
     }
   }
 
@@ -172,15 +174,16 @@ final class Watchdog implements Runnable {
       for (FailureLog component : components) {
         labels.add(component.label());
       }
-      FailureLog.LOG.warn(
-          "Stalled tasks of {} hold {} at its cap of {} {} threads, and {} tasks wait behind them."
-              + " Unblock those tasks, or give their component a drainer of its own.{}",
-          labels.toString(),
-          failures.label(),
-          pool.cap,
-          pool.role,
-          pool.pendingCount(),
-          LogThrottle.suffix(dropped));
+      FailureLog.logger()
+          .warn(
+              "Stalled tasks of {} hold {} at its cap of {} {} threads, and {} tasks wait behind them."
+                  + " Unblock those tasks, or give their component a drainer of its own.{}",
+              labels.toString(),
+              failures.label(),
+              pool.cap,
+              pool.role,
+              pool.pendingCount(),
+              LogThrottle.suffix(dropped));
     }
   }
 

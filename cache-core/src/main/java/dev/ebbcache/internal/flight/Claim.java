@@ -22,6 +22,9 @@ public final class Claim<V> extends Flight {
   private static final int OVERTAKEN = 2;
   private static final int DECIDED = 4;
 
+  /** The rest of the state counts the times that the load was taken over. */
+  private static final int TAKEOVER = 8;
+
   /** Ends the search through a chain of causes that is circular. */
   private static final int DEEPEST_CAUSE = 16;
 
@@ -49,6 +52,7 @@ public final class Claim<V> extends Flight {
   private final Claims<V> claims;
   private volatile int state;
   private volatile @Nullable Follower<V> followers;
+  private @Nullable Thread decider;
   private boolean shared;
   private @Nullable V value;
   private @Nullable Throwable failure;
@@ -74,7 +78,7 @@ public final class Claim<V> extends Flight {
   /** Returns true to the one caller that is now to do an unattended load. */
   public boolean takeOver() {
     for (int seen = state; (seen & (UNATTENDED | DECIDED)) == UNATTENDED; seen = state) {
-      if (STATE.compareAndSet(this, seen, seen & ~UNATTENDED)) {
+      if (STATE.compareAndSet(this, seen, (seen & ~UNATTENDED) + TAKEOVER)) {
         adopt();
         return true;
       }
@@ -102,10 +106,27 @@ public final class Claim<V> extends Flight {
   /** Returns true to the one caller that is now to end the load. Nothing overtakes it after. */
   public boolean decide() {
     boolean won = change(DECIDED, DECIDED);
-    if (won && owner() != Thread.currentThread()) {
-      adopt();
+    if (won) {
+      decider = Thread.currentThread();
+      if (owner() != decider) {
+        adopt();
+      }
     }
     return won;
+  }
+
+  /** Whether this thread has won {@link #decide}, and has yet to end the claim. */
+  public boolean isDecidedHere() {
+    return decider == Thread.currentThread() && !isFinished();
+  }
+
+  /** A count that changes when a later attempt takes the load over. */
+  public int takeovers() {
+    return state / TAKEOVER;
+  }
+
+  public boolean isWrite() {
+    return startedAt == 0;
   }
 
   public boolean isDecided() {
@@ -241,7 +262,7 @@ public final class Claim<V> extends Flight {
   public void notifyFollowers() {
     for (Follower<V> next = followers; next != null && isFinished(); next = followers) {
       if (unfollow(next)) {
-        if (shared) {
+        if (shared && (refreshed == null || next.isRefresh())) {
           next.complete(value, failure);
         } else {
           next.lookAgain();
@@ -252,7 +273,7 @@ public final class Claim<V> extends Flight {
 
   @Override
   protected List<? extends Flight> nested() {
-    return startedAt == 0 ? List.of() : claims.loadsInside(this);
+    return isWrite() ? List.of() : claims.loadsInside(this);
   }
 
   /** A waiter that blocks no thread. It holds its own links, so telling it needs no memory. */
@@ -267,6 +288,9 @@ public final class Claim<V> extends Flight {
     protected final @Nullable Claim<V> claim() {
       return claim;
     }
+
+    /** Only a refresh takes a refresh's outcome, which may be the null of an entry that went. */
+    protected abstract boolean isRefresh();
 
     /** Hears the outcome. It must not throw. */
     protected abstract void complete(@Nullable V value, @Nullable Throwable failure);

@@ -80,7 +80,7 @@ public final class Claims<V> {
   List<Claim<V>> loadsInside(Claim<V> outer) {
     Thread thread = outer.owner();
     return listed.values().stream()
-        .filter(load -> load.owner() == thread && load.startedAt != 0)
+        .filter(load -> load.owner() == thread && !load.isWrite())
         .filter(load -> load.startedAt - outer.startedAt > 0)
         .sorted(Comparator.comparingLong(load -> load.startedAt - outer.startedAt))
         .toList();

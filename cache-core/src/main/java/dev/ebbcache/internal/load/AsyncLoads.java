@@ -13,7 +13,6 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeoutException;
-import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -22,10 +21,9 @@ import org.jspecify.annotations.Nullable;
  * The loads that nobody's thread waits for: those that end in a future, and refreshes. They take
  * the steps of {@link Loads}.
  *
- * <p>A load that is queued, or whose callers have all timed out, is <em>unattended</em>. The next
- * caller that misses the key makes its own attempt under the same claim, and the first attempt to
- * end serves everybody. So a dropped task or a lost reply blocks nobody, and a slow one still
- * counts.
+ * <p>A load that is queued, or whose caller has timed out, is <em>unattended</em>. The next caller
+ * that misses the key makes its own attempt under the same claim, and the first attempt to end
+ * serves everybody. So a dropped task or a lost reply blocks nobody, and a slow one still counts.
  */
 public final class AsyncLoads<K, V> {
   /** A constant, since the first use of a literal needs memory. */
@@ -49,13 +47,15 @@ public final class AsyncLoads<K, V> {
   /** Serves a miss with a loader that is called on this thread. */
   public CompletableFuture<V> load(
       K key, Function<? super K, ? extends CompletableFuture<? extends V>> loader) {
-    return new Request(request -> miss(key, request, loader)).start();
+    return start(key, (same, old, unusedExecutor) -> loader.apply(same));
   }
 
-  private void miss(
-      K key,
-      Request request,
-      Function<? super K, ? extends CompletableFuture<? extends V>> loader) {
+  /** As {@link #load}, for the cache's own loader of futures. */
+  public CompletableFuture<V> start(K key, Reloader<K, V> loader) {
+    return new Request(request -> miss(key, request, loader), /* refresh= */ false).start();
+  }
+
+  private void miss(K key, Request request, Reloader<K, V> loader) {
     Claim<V> mine = claims.newLoad(target.probe(key));
     try {
       Claim<V> other = loads.enter(mine);
@@ -66,7 +66,7 @@ public final class AsyncLoads<K, V> {
       mine = other == null ? mine : other;
       V present = loads.present(mine);
       if (present == null) {
-        attempt(mine, key, request, loader, /* refresh= */ false);
+        attempt(mine, key, null, request, loader, /* refresh= */ false);
         return;
       }
       request.complete(present, null);
@@ -77,7 +77,7 @@ public final class AsyncLoads<K, V> {
   }
 
   private void join(Claim<V> other, Request request) {
-    if (other.owner() == Thread.currentThread()) {
+    if (!request.refresh && other.owner() == Thread.currentThread()) {
       other.join(); // Throws, naming the cycle: the future could never complete.
     }
     loads.timer.watchIfLimited(other);
@@ -86,7 +86,7 @@ public final class AsyncLoads<K, V> {
 
   /** Serves a miss, or else a refresh, with a loader that is called on the cache's executor. */
   public CompletableFuture<V> queue(K key, Reloader<K, V> loader, boolean refresh) {
-    return new Request(request -> queue(key, loader, refresh, null, request)).start();
+    return new Request(request -> queue(key, loader, refresh, null, request), refresh).start();
   }
 
   /** Starts a refresh of an entry that a read has found old, unless its key has a claim. */
@@ -120,27 +120,28 @@ public final class AsyncLoads<K, V> {
         execute(
             executor,
             inContext(() -> runQueued(load, key, request, loader, refresh)),
-            () -> end(load, key, request, null, new RejectedExecutionException(dropped()), false));
+            () -> drop(load, key, request));
       }
     } catch (Throwable e) {
       end(mine, key, request, null, e, refresh);
     }
   }
 
-  private String dropped() {
-    return "The drainer of the " + lane.label() + " was closed before the load could start";
+  private void drop(Claim<V> load, K key, @Nullable Request request) {
+    String why = "The drainer of the " + lane.label() + " was closed before the load could run";
+    end(load, key, request, null, new RejectedExecutionException(why), /* refresh= */ false);
   }
 
   private @Nullable Claim<V> enterRefresh(Claim<V> mine, @Nullable Reference<V> stale) {
     loads.timer.start(mine);
+    Reference<V> entry = stale != null ? stale : target.find(mine.key());
+    mine.refreshed = stale == null && entry != null && entry.refersTo(null) ? null : entry;
     for (Claim<V> other = claims.list(mine); other != null; other = claims.list(mine)) {
       boolean outdated = other.refreshed != null && other.refreshed != target.find(mine.key());
       if (!loads.timer.endIfOverdue(other) && !(outdated && other.overtake())) {
         return other;
       }
     }
-    Reference<V> entry = stale != null ? stale : target.find(mine.key());
-    mine.refreshed = stale == null && entry != null && entry.refersTo(null) ? null : entry;
     return null;
   }
 
@@ -154,7 +155,7 @@ public final class AsyncLoads<K, V> {
       V present = entry == null ? null : entry.get();
       Object refreshed = load.refreshed;
       if (refreshed == null ? present == null : refreshed == entry && present != null) {
-        attempt(load, key, request, same -> loader.apply(same, present), refresh);
+        attempt(load, key, present, request, loader, refresh);
         return;
       }
       if (load.decide()) {
@@ -170,22 +171,26 @@ public final class AsyncLoads<K, V> {
   private void attempt(
       Claim<V> load,
       K key,
+      @Nullable V old,
       @Nullable Request request,
-      Function<? super K, ? extends CompletableFuture<? extends V>> loader,
+      Reloader<K, V> loader,
       boolean refresh) {
+    if (request != null) {
+      request.attempted = true;
+    }
+    int takeovers = load.takeovers();
+    Executor forLoader = task -> execute(executor, inContext(task), () -> drop(load, key, request));
     long startedAt = System.nanoTime();
     CompletableFuture<? extends V> reply = null;
     try {
-      reply = requireNonNull(loader.apply(key), "The loader returned a null future");
+      reply =
+          requireNonNull(loader.start(key, old, forLoader), "The loader returned a null future");
     } finally {
       if (reply == null) {
         loads.count(load, startedAt, 0, false);
       }
     }
     load.disown();
-    if (request != null) {
-      request.attempted = true;
-    }
     if (!reply.isDone()) {
       loads.timer.watch(load);
       if (request != null && !request.follows(load)) {
@@ -198,7 +203,11 @@ public final class AsyncLoads<K, V> {
               try {
                 loads.count(load, startedAt, value == null ? 0 : 1, value != null);
               } finally {
-                end(load, key, request, value, failure, refresh);
+                if (failure == null || load.takeovers() == takeovers) {
+                  end(load, key, request, value, failure, refresh);
+                } else if (request != null) {
+                  request.complete(null, failure); // A later attempt has the load now.
+                }
               }
             });
   }
@@ -238,12 +247,6 @@ public final class AsyncLoads<K, V> {
     loads.conclude(load, key);
   }
 
-  /** Runs a task of an asynchronous loader where refreshes run. */
-  public void execute(Runnable task) {
-    Runnable work = inContext(task);
-    execute(executor, work, work);
-  }
-
   private void execute(@Nullable Executor executor, Runnable work, Runnable onDropped) {
     if (executor != null) {
       executor.execute(work);
@@ -277,8 +280,9 @@ public final class AsyncLoads<K, V> {
   }
 
   /** Starts a load of a key, given the value that it is to succeed, if any. */
-  public interface Reloader<K, V>
-      extends BiFunction<K, @Nullable V, CompletableFuture<? extends V>> {}
+  public interface Reloader<K, V> {
+    CompletableFuture<? extends V> start(K key, @Nullable V old, Executor executor);
+  }
 
   /**
    * One caller's future. Failing a future needs memory, and a plain dependent stage that finds none
@@ -288,7 +292,18 @@ public final class AsyncLoads<K, V> {
     /** Whether the caller's own loader has been called, whose result then suffices. */
     volatile boolean attempted;
 
-    private final CompletableFuture<V> future = new CompletableFuture<>();
+    final boolean refresh;
+
+    private final CompletableFuture<V> future =
+        new CompletableFuture<>() {
+          @Override
+          public boolean completeExceptionally(Throwable thrown) {
+            if (thrown instanceof TimeoutException) {
+              leave(/* timedOut= */ true); // Before the dependent actions, which may be a retry.
+            }
+            return super.completeExceptionally(thrown);
+          }
+        };
     private final Consumer<Request> ask;
     private final Runnable askAgain;
     private boolean answered;
@@ -296,7 +311,8 @@ public final class AsyncLoads<K, V> {
     private @Nullable Throwable failure;
     private @Nullable Task nextTask;
 
-    Request(Consumer<Request> ask) {
+    Request(Consumer<Request> ask, boolean refresh) {
+      this.refresh = refresh;
       this.ask = ask;
       this.askAgain = inContext(this::askUnlessDone);
     }
@@ -304,7 +320,7 @@ public final class AsyncLoads<K, V> {
     CompletableFuture<V> start() {
       ask.accept(this);
       if (!future.isDone()) {
-        var unused = future.whenComplete((result, thrown) -> leave(thrown));
+        var unused = future.whenComplete((result, thrown) -> leave(/* timedOut= */ false));
       }
       return future;
     }
@@ -313,9 +329,14 @@ public final class AsyncLoads<K, V> {
       if (!future.isDone()) {
         ask.accept(this);
         if (future.isDone()) {
-          leave(null); // The caller may have given up in between.
+          leave(/* timedOut= */ false); // The caller may have given up in between.
         }
       }
+    }
+
+    @Override
+    protected boolean isRefresh() {
+      return refresh;
     }
 
     boolean follows(Claim<V> load) {
@@ -323,10 +344,11 @@ public final class AsyncLoads<K, V> {
     }
 
     /** Lets the load forget a caller who has given up. */
-    private void leave(@Nullable Throwable thrown) {
+    private void leave(boolean timedOut) {
       Claim<V> load = claim();
-      if (load != null && load.unfollow(this) && thrown instanceof TimeoutException) {
-        if (!load.hasFollowers() && load.owner() == null) {
+      if (load != null && load.unfollow(this) && timedOut) {
+        // One new attempt for each that seems lost, and no stampede.
+        if ((attempted || !load.hasFollowers()) && load.owner() == null) {
           load.leaveUnattended();
         }
       }

@@ -66,6 +66,13 @@ final class LoadTimer<V> {
     schedule();
   }
 
+  /** For a loader that has returned: nobody may have been waiting to notice its time-out. */
+  void endIfLate(Claim<V> load) {
+    if (limited) {
+      endIfOverdue(load);
+    }
+  }
+
   void forget(Claim<V> load) {
     if (!watched.isEmpty() && load.isFinished()) {
       watched.remove(load);

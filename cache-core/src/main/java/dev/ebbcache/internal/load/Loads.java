@@ -190,14 +190,20 @@ public final class Loads<K, V> {
       count(first, first.startedAt, found == null ? 0 : absent.size(), found != null);
     }
     requireNonNull(found, "The bulk loader returned a null map");
-    for (Map.Entry<K, Claim<V>> entry : absent.entrySet()) {
-      Claim<V> load = entry.getValue();
-      V value = (V) found.get(entry.getKey());
-      result.put(entry.getKey(), value);
-      if (value != null) {
-        succeed(load, entry.getKey(), value);
-      } else if (load.decide()) {
-        load.release(); // Another caller's loader may have a value for a key that this left out.
+    try {
+      for (Map.Entry<K, Claim<V>> entry : absent.entrySet()) {
+        V value = (V) found.get(entry.getKey());
+        result.put(entry.getKey(), value);
+        if (value != null) {
+          succeed(entry.getValue(), entry.getKey(), value);
+        }
+      }
+    } finally {
+      // Others use their own loaders for a key that this left out, or that it did not get to.
+      for (Claim<V> load : absent.values()) {
+        if (load.decide()) {
+          load.release();
+        }
       }
     }
   }
@@ -234,13 +240,15 @@ public final class Loads<K, V> {
     return value;
   }
 
+  /** Returns whether there is an outcome for a miss. A refresh's is not: it may not have run. */
   private boolean await(Claim<V> other) {
     timer.watchIfLimited(other);
-    return other.join();
+    return other.join() && other.refreshed == null;
   }
 
   /** Counts a loader's call, unless its load has been counted as out of time. */
   void count(Claim<V> load, long startedAt, int values, boolean success) {
+    timer.endIfLate(load);
     if (!load.isFinished()) {
       target.loaded(startedAt, success, values);
     }
@@ -261,7 +269,7 @@ public final class Loads<K, V> {
 
   /** Ends the load with a failure, also if this thread had decided it and then ran out of stack. */
   void fail(Claim<V> load, Throwable failure) {
-    if (load.decide() || load.owner() == Thread.currentThread()) {
+    if (load.decide() || load.isDecidedHere()) {
       load.fail(failure);
     }
   }

@@ -1,5 +1,7 @@
 package dev.ebbcache.internal.resource;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.ebbcache.internal.cleanup.Backoff;
 import dev.ebbcache.internal.cleanup.Registry;
 import dev.ebbcache.internal.cleanup.SharedResource;
@@ -84,11 +86,19 @@ final class OpenValues<K, V extends AutoCloseable> {
   /** Closes on this thread, or waits for, the key's values that are neither cached nor leased. */
   void closeIdle(K key) {
     for (Open open : byKey.getOrDefault(key, List.of())) {
-      SharedResource<V> shared = open.shared;
-      if (shared != null && shared.runIfReleased() && open.closer != Thread.currentThread()) {
-        open.awaitClosed();
+      if (open.isInTheWay()) {
+        open.close();
       }
     }
+  }
+
+  boolean hasIdle(K key) {
+    for (Open open : byKey.getOrDefault(key, List.of())) {
+      if (open.isInTheWay()) {
+        return true;
+      }
+    }
+    return false;
   }
 
   private final class Open {
@@ -96,6 +106,7 @@ final class OpenValues<K, V extends AutoCloseable> {
     volatile @Nullable Thread closer;
     private final K key;
     private volatile boolean closed;
+    private volatile boolean givenUp;
 
     Open(K key) {
       this.key = key;
@@ -106,10 +117,23 @@ final class OpenValues<K, V extends AutoCloseable> {
       byKey.computeIfPresent(key, (same, all) -> all.remove(this) && all.isEmpty() ? null : all);
     }
 
-    void awaitClosed() {
+    boolean isInTheWay() {
+      SharedResource<V> value = shared;
+      return value != null
+          && value.isReleased()
+          && !closed
+          && !givenUp
+          && closer != Thread.currentThread();
+    }
+
+    void close() {
+      requireNonNull(shared).runIfReleased();
       long start = System.nanoTime();
-      while (!closed && System.nanoTime() - start < LONGEST_WAIT_NANOS) {
+      while (isInTheWay()) {
         Backoff.pause(start);
+        if (System.nanoTime() - start >= LONGEST_WAIT_NANOS) {
+          givenUp = true; // No later opening waits for it again.
+        }
       }
     }
   }

@@ -58,6 +58,7 @@ public final class ResourceLoads<K, V extends AutoCloseable> {
         lane.afterWrite();
         // Or values could be opened faster than the workers close the evicted ones.
         lane.pace(TOLERATED_PENDING_CLOSES, LONGEST_PACING_NANOS);
+        values.closeIdle(key);
         value = loadOrWait(key);
       }
       if (value != null) {
@@ -105,13 +106,15 @@ public final class ResourceLoads<K, V extends AutoCloseable> {
   }
 
   private @Nullable SharedResource<V> load(K key, Claim<V> load) {
-    misses.incrementAndGet();
     if (values.hasAny(key)) {
       if (!load.isOvertaken()) {
         table.purge(key, load);
       }
-      values.closeIdle(key);
+      if (values.hasIdle(key)) {
+        return null; // It is closed with no claim, since a close may hang.
+      }
     }
+    misses.incrementAndGet();
     SharedResource<V> value = values.register(key, open(key));
     if (!value.tryHold()) {
       return null; // The cache has just been closed, and the value with it.

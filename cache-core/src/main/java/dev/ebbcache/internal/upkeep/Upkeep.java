@@ -23,12 +23,17 @@ import org.jspecify.annotations.Nullable;
  * carrier to run on, while threads that are pinned to all the carriers wait behind it for good.
  */
 public final class Upkeep implements Executor {
-  private final Class<?> upkeepTask = CaffeineRehearsal.upkeepTask();
+  private final Lane housekeeping;
   private final AtomicInteger failures = new AtomicInteger();
   private final StandbyTask<Upkeep> nextPass;
   private volatile @Nullable Cache<?, ?> cache;
 
+  /** Null once submitted. Guarded by Caffeine's lock. */
+  private @Nullable CaffeineRehearsal rehearsal =
+      CaffeineRehearsal.done ? null : new CaffeineRehearsal();
+
   public Upkeep(Lane housekeeping) {
+    this.housekeeping = housekeeping;
     nextPass = new StandbyTask<>(housekeeping, this, Upkeep::runPass);
   }
 
@@ -63,7 +68,12 @@ public final class Upkeep implements Executor {
 
   @Override
   public void execute(Runnable task) {
-    if (cache != null && task.getClass() == upkeepTask) {
+    // Caffeine's upkeep has a class of its own, and its calls of a listener are lambdas.
+    if (cache != null && !task.getClass().isSynthetic()) {
+      if (rehearsal != null) {
+        housekeeping.submit(rehearsal);
+        rehearsal = null;
+      }
       runPass();
     } else {
       task.run();
