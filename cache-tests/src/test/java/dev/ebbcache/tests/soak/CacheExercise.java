@@ -19,6 +19,7 @@ final class CacheExercise implements Exercise {
   private final RemovalLedger ledger = new RemovalLedger();
   private final LiveKeys keys = new LiveKeys();
   private final Faults.Invariant ownValue;
+  private final Faults.Invariant refreshedValue;
 
   private record Value(int id, Object payload) {}
 
@@ -26,6 +27,7 @@ final class CacheExercise implements Exercise {
     this.name = name;
     cache = builder.name(name).removalListener(ledger).build(CacheExercise::load);
     ownValue = faults.invariant(name + " gives a key its own value");
+    refreshedValue = faults.invariant(name + " completes a refresh with the key's value");
   }
 
   static CacheExercise untuned(Faults faults) {
@@ -69,13 +71,17 @@ final class CacheExercise implements Exercise {
           check(
               key,
               cache.getAsync(key, same -> CompletableFuture.completedFuture(load(same))).join());
-      case 5 -> check(key, cache.refresh(key).join());
+      case 5 -> refreshedValue.check(belongsTo(key, cache.refresh(key).join()));
       default -> check(key, cache.get(key));
     }
   }
 
   private void check(Key key, Value value) {
-    ownValue.check(value != null && value.id() == key.id());
+    ownValue.check(belongsTo(key, value));
+  }
+
+  private static boolean belongsTo(Key key, Value value) {
+    return value != null && value.id() == key.id();
   }
 
   @Override
