@@ -3,7 +3,6 @@ package dev.ebbcache.cache;
 import static java.util.Objects.requireNonNull;
 
 import dev.ebbcache.CacheSizing;
-import dev.ebbcache.internal.heap.Ledger;
 import dev.ebbcache.internal.load.AsyncLoads;
 import dev.ebbcache.internal.load.Loads;
 import dev.ebbcache.internal.option.Options;
@@ -46,7 +45,7 @@ sealed class ManualCache<K, V> implements SoftCache<K, V> permits SelfLoadingCac
             options.ticker());
     asyncLoads = new AsyncLoads<>(loads, options.executor());
     view = new CacheMap<>(this);
-    sizing = ((Ledger) options.heapBudget()).join(table.capacity, table.housekeeping);
+    sizing = options.ledger().join(table.capacity, table.housekeeping);
   }
 
   /** Hears of each hit. */

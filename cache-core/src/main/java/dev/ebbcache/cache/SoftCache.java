@@ -4,6 +4,7 @@ import dev.ebbcache.Component;
 import dev.ebbcache.RemovalListener;
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.heap.HeapBudget;
+import dev.ebbcache.internal.heap.Ledger;
 import dev.ebbcache.internal.option.CacheSpec;
 import dev.ebbcache.internal.option.Options;
 import java.time.Duration;
@@ -663,6 +664,10 @@ public interface SoftCache<K, V extends @Nullable Object> extends Component {
     }
 
     <K1 extends K, V1 extends V> SoftCacheOptions<K1, V1> options() {
+      return options((Ledger) (heapBudget != null ? heapBudget : HeapBudget.shared()));
+    }
+
+    <K1 extends K, V1 extends V> SoftCacheOptions<K1, V1> options(Ledger ledger) {
       if (needsWeigher && weigher == null) {
         throw new IllegalStateException(
             "maximumWeight=" + maximumBytes + " needs a weigher; maximumBytes needs none");
@@ -671,7 +676,7 @@ public interface SoftCache<K, V extends @Nullable Object> extends Component {
       return new SoftCacheOptions<>(
           name,
           drainer != null ? drainer : Drainer.shared(),
-          heapBudget != null ? heapBudget : HeapBudget.shared(),
+          ledger,
           maximum != null ? maximum : Long.MAX_VALUE,
           maximumBytes != null,
           initialCapacity,

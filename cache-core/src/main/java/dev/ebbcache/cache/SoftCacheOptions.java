@@ -2,7 +2,7 @@ package dev.ebbcache.cache;
 
 import dev.ebbcache.RemovalListener;
 import dev.ebbcache.drain.Drainer;
-import dev.ebbcache.heap.HeapBudget;
+import dev.ebbcache.internal.heap.Ledger;
 import java.time.Duration;
 import java.util.concurrent.Executor;
 import java.util.function.LongSupplier;
@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 record SoftCacheOptions<K, V>(
     @Nullable String name,
     Drainer drainer,
-    HeapBudget heapBudget,
+    Ledger ledger,
     long maximum,
     boolean boundsBytes,
     int initialCapacity,

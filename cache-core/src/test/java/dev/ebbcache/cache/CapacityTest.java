@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import dev.ebbcache.heap.HeapBudget;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -124,11 +123,10 @@ class CapacityTest extends SoftCacheFixture {
   void theHitRateUnderALimitIsThatOfACaffeineSizedByHand(boolean weighed) {
     int size = 1_500;
     int weight = weighed ? 8_000 : 1;
-    SoftCache.Builder<Object, Object> builder =
-        SoftCache.builder().drainer(drainer).heapBudget(HeapBudget.none());
+    SoftCache.Builder<Object, Object> builder = SoftCache.builder().drainer(drainer);
     ManualCache<Integer, String> cache =
         new ManualCache<Integer, String>(
-            (weighed ? builder.weigher((key, value) -> weight) : builder).options());
+            (weighed ? builder.weigher((key, value) -> weight) : builder).options(NO_BUDGET));
     Cache<Integer, String> sized =
         Caffeine.newBuilder().executor(Runnable::run).maximumSize(size).recordStats().build();
     SplittableRandom random = new SplittableRandom(1);

@@ -8,6 +8,7 @@ import dev.ebbcache.RemovalCause;
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.heap.HeapBudget;
 import dev.ebbcache.internal.flight.Flight;
+import dev.ebbcache.internal.heap.Ledger;
 import dev.ebbcache.testing.CapturedLog;
 import dev.ebbcache.testing.Gate;
 import java.time.Duration;
@@ -28,6 +29,9 @@ import org.junit.jupiter.api.AfterEach;
 
 /** A drainer and a clock for each test, and a check after it that each cache's books balance. */
 abstract class SoftCacheFixture {
+  /** Only the test sets limits. Even {@code HeapBudget.none()} would, after a collection. */
+  static final Ledger NO_BUDGET = (cache, housekeeping) -> () -> null;
+
   final CapturedLog log = new CapturedLog();
   final Drainer drainer = Drainer.builder().build();
   final ExecutorService threads = Executors.newCachedThreadPool();
@@ -81,21 +85,21 @@ abstract class SoftCacheFixture {
   }
 
   <K, V> ManualCache<K, V> build(SoftCache.Builder<? super K, ? super V> builder) {
-    ManualCache<K, V> cache = new ManualCache<K, V>(builder.options());
+    ManualCache<K, V> cache = new ManualCache<K, V>(builder.options(NO_BUDGET));
     caches.add(cache);
     return cache;
   }
 
   <K, V> SelfLoadingCache<K, V> build(
       SoftCache.Builder<? super K, ? super V> builder, CacheLoader<K, V> loader) {
-    SelfLoadingCache<K, V> cache = new SelfLoadingCache<K, V>(builder.options(), loader);
+    SelfLoadingCache<K, V> cache = new SelfLoadingCache<K, V>(builder.options(NO_BUDGET), loader);
     caches.add(cache);
     return cache;
   }
 
   <K, V> SelfLoadingCache<K, V> buildAsync(
       SoftCache.Builder<? super K, ? super V> builder, AsyncCacheLoader<K, V> loader) {
-    SelfLoadingCache<K, V> cache = new SelfLoadingCache<K, V>(loader, builder.options());
+    SelfLoadingCache<K, V> cache = new SelfLoadingCache<K, V>(loader, builder.options(NO_BUDGET));
     caches.add(cache);
     return cache;
   }
