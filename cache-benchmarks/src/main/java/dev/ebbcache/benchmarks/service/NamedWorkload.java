@@ -11,18 +11,18 @@ enum NamedWorkload {
   ROWS("", 10, 20, 30),
   CHEAP("--miss=2 --value-size=256 --read-then-put", 2, 5, 10),
   ARRAYS("--shape=BYTES --value-size=32k --miss=100 --pattern=UNIFORM --keys=100", 60, 70, 80),
-  WAITING("--miss=1000 --waiting --threads=64 --warm-up=8", 40, 50, 60),
+  WAITING("--miss=1000 --waiting --threads=64", 40, 50, 60),
   LOOP("--shape=BYTES --value-size=4k --miss=30 --pattern=LOOP --keys=35", 30, 40, 50),
   SCANS("--pattern=SCANS --miss=20 --read-then-put", 10, 20, 30),
   FIFTY("--caches=50", 10, 20, 30),
   THREE(
-      "--caches=3 --unequal --shape=BYTES --value-size=8k --miss=4 --warm-up=8"
+      "--caches=3 --unequal --shape=BYTES --value-size=8k --miss=4"
           + " --contenders=ebb,caffeine-soft,caffeine-60,informed-45,informed-50,informed-60"),
   SWAP(
-      "--caches=3 --unequal --shape=BYTES --value-size=8k --miss=4 --change=ROLES --warm-up=8"
+      "--caches=3 --unequal --shape=BYTES --value-size=8k --miss=4 --change=ROLES"
           + " --seconds=16 --contenders=ebb,informed-50"),
   DEARER(
-      "--miss-before=2 --miss=100 --value-size=2k --warm-up=8 --seconds=16"
+      "--miss-before=2 --miss=100 --value-size=2k --seconds=16"
           + " --contenders=ebb,caffeine-40,caffeine-50"),
   SPIKE(
       "--spike=45 --heap=512m --shape=BYTES --value-size=8k --miss=20 --garbage=8k --own=0"
