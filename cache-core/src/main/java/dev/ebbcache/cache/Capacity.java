@@ -185,6 +185,14 @@ final class Capacity implements HeapConsumer {
     }
   }
 
+  @Override
+  public void pace(double share) {
+    protectedSet.pace(share);
+    if (sizes != null) {
+      sizes.pace(share);
+    }
+  }
+
   private void resize(long own, long budget) {
     long maximum = Math.min(own, budget);
     counters.addChanging(1);

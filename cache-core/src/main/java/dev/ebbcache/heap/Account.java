@@ -37,6 +37,7 @@ final class Account {
 
   volatile long maximumWeight = Long.MAX_VALUE;
   volatile long protectedBytes = Long.MAX_VALUE;
+  volatile double pace = 1;
 
   private volatile Verdict verdict = Verdict.NONE;
   private volatile boolean closed;

@@ -32,6 +32,9 @@ final class Allocator {
   /** A new limit restarts Caffeine's own adaptation, so smaller changes are not passed on. */
   private static final double DEAD_BAND = 0.02;
 
+  /** A quieter cache has too few inserts and hits to use much of its time for weighing. */
+  private static final double BUSY_REQUESTS_PER_SECOND = 50;
+
   private final List<Account> accounts;
   private final Aim aim;
   private final double budget;
@@ -130,6 +133,20 @@ final class Allocator {
       if (isFarFrom(account.protectedBytes, wanted)) {
         account.protectedBytes = (long) wanted;
       }
+    }
+  }
+
+  /**
+   * Has the busy caches share the time for weighing entries, so that fifty cost no more than one.
+   */
+  void pace() {
+    int busy = 0;
+    for (Account account : accounts) {
+      busy += account.worth.requestsPerSecond() >= BUSY_REQUESTS_PER_SECOND ? 1 : 0;
+    }
+    for (Account account : accounts) {
+      boolean isBusy = account.worth.requestsPerSecond() >= BUSY_REQUESTS_PER_SECOND;
+      account.pace = isBusy ? 1.0 / busy : 1;
     }
   }
 

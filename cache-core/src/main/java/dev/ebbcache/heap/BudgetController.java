@@ -130,6 +130,7 @@ final class BudgetController {
     Allocator allocator = new Allocator(accounts, policy.aim(), terms, threads);
     allocator.limit(ran, starved);
     allocator.protect(protection);
+    allocator.pace();
     if (policy.aim() != Aim.NONE && budget < SHED_SHARE * cached) {
       shedCount++;
     }

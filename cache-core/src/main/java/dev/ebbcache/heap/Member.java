@@ -24,6 +24,7 @@ final class Member extends LinkedTask implements Supplier<CacheSizing> {
 
   private volatile long appliedWeight = Long.MAX_VALUE;
   private volatile long appliedProtectedBytes = Long.MAX_VALUE;
+  private volatile double appliedPace = 1;
 
   Member(HeapConsumer cache, Lane lane, HeapLedger ledger) {
     this.cache = new WeakReference<>(cache);
@@ -62,7 +63,8 @@ final class Member extends LinkedTask implements Supplier<CacheSizing> {
 
   private boolean hasChanged() {
     return account.maximumWeight != appliedWeight
-        || account.protectedBytes != appliedProtectedBytes;
+        || account.protectedBytes != appliedProtectedBytes
+        || account.pace != appliedPace;
   }
 
   /**
@@ -94,6 +96,9 @@ final class Member extends LinkedTask implements Supplier<CacheSizing> {
         if (consumer != null) {
           long weight = account.maximumWeight;
           long protectedBytes = account.protectedBytes;
+          double pace = account.pace;
+          consumer.pace(pace);
+          appliedPace = pace;
           consumer.limit(weight, protectedBytes);
           appliedWeight = weight;
           appliedProtectedBytes = protectedBytes;

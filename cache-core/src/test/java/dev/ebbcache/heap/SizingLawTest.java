@@ -119,6 +119,16 @@ class SizingLawTest {
   }
 
   @Test
+  void missesThatBecomeDearAreSoonKnownAsSuch() {
+    Cache cache = service.add(service.zipf(4), 2);
+    service.run(5);
+    cache.missNanos = 1_000_000;
+    service.run(5);
+
+    assertThat(cache.account.sizing().missCost().orElseThrow().toNanos()).isGreaterThan(800_000);
+  }
+
+  @Test
   void aLoopIsTakenWholeThoughNoPartOfItWouldHit() {
     Cache cache = service.add(loop(0.4), 50);
     service.run(15);
@@ -144,6 +154,8 @@ class SizingLawTest {
     var shares = caches.stream().mapToDouble(Cache::share).summaryStatistics();
     assertThat(shares.getSum()).isBetween(0.15, 0.45);
     assertThat(shares.getMax() / shares.getMin()).isLessThan(5);
+    assertThat(caches.stream().mapToDouble(cache -> cache.account.pace).sum())
+        .isCloseTo(1, within(0.01));
   }
 
   @Test

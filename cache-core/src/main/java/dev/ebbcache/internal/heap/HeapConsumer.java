@@ -17,6 +17,9 @@ public interface HeapConsumer {
    */
   void limit(long maximumWeight, long protectedBytes);
 
+  /** Gives the cache this share of its usual time for weighing entries. Called with the limits. */
+  void pace(double share);
+
   /**
    * The budget holds these strongly, so they must not reach the cache. They are read on any thread,
    * the JVM's notification thread included, and must take constant time and no lock.

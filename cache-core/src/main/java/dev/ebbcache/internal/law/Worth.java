@@ -257,13 +257,19 @@ public final class Worth {
 
   /** A fading mean, taken from running totals that may wrap. */
   private static final class Mean {
+    /** The rate from one collection to the next may fall by this factor and mean nothing. */
+    private static final double SLOWING = 2;
+
     private long lastTotal;
     private long lastCount;
     private double total;
     private double count;
 
     void update(long newTotal, long newCount, double keptByTime) {
-      double kept = Math.max(keptByTime, Math.min(1, MEMORY_TIMINGS / (count + 1)));
+      // Dearer misses come more slowly, and must not be outvoted by the many quick ones before.
+      double atThisRate = (double) (newCount - lastCount) / Math.max(1e-9, 1 - keptByTime);
+      double memory = Math.max(MEMORY_TIMINGS, keptByTime * Math.min(count, SLOWING * atThisRate));
+      double kept = Math.min(1, memory / (count + 1));
       total = total * kept + (double) (newTotal - lastTotal);
       count = count * kept + (double) (newCount - lastCount);
       lastTotal = newTotal;

@@ -161,6 +161,12 @@ public final class ProtectedSet<V> {
     }
   }
 
+  /** See {@link Allowance#pace}. */
+  public void pace(double share) {
+    admission.pace(share);
+    reweighing.pace(share);
+  }
+
   /** Tells the most that the cache may weigh, and releases what exceeds the share of that. */
   public synchronized void cacheMaximum(long weight) {
     maximumWeight = (long) (share * (double) weight);

@@ -17,11 +17,17 @@ public final class Allowance {
   private static final double MOST_AT_ONCE = 20_000;
 
   private final double stepsPerNano;
+  private volatile double pace = 1;
   private double steps = FIRST_GRANT;
   private long earnedUntil = System.nanoTime();
 
   public Allowance(int stepsPerSecond) {
     stepsPerNano = stepsPerSecond / 1e9;
+  }
+
+  /** Leaves only this share of the steps, since other caches are busy too. For any thread. */
+  public void pace(double share) {
+    pace = share;
   }
 
   /** The steps that may be spent now. Negative while an overdraft is being paid off. */
@@ -31,11 +37,11 @@ public final class Allowance {
       steps = Math.min(MOST_SAVED, steps + (now - earnedUntil) * stepsPerNano);
     }
     earnedUntil = now;
-    return (long) Math.min(MOST_AT_ONCE, steps);
+    return (long) (pace * Math.min(MOST_AT_ONCE, steps));
   }
 
   /** An overdraft is limited, so that one dear piece of work does not stop all for minutes. */
   public void spend(long spent) {
-    steps = Math.max(-MOST_AT_ONCE, steps - spent);
+    steps = Math.max(-MOST_AT_ONCE, steps - spent / pace);
   }
 }

@@ -86,6 +86,11 @@ public final class EntrySizes {
     countInserts(1);
   }
 
+  /** See {@link Allowance#pace}. */
+  public void pace(double share) {
+    allowance.pace(share);
+  }
+
   /** Asks for a sample, because the entries may have changed in some other way. */
   public void refresh() {
     countInserts(INSERTS_PER_REFRESH);

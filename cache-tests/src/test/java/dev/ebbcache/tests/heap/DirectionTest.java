@@ -13,9 +13,11 @@ import java.time.Duration;
 import java.util.SplittableRandom;
 import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.parallel.Isolated;
 
 /** Which cache grows under the sizing law, on real collectors. */
 @Tag("slow")
+@Isolated // ZGC clears every soft value when other JVMs leave it too little processor time.
 class DirectionTest {
   @OnEveryJvm
   void memoryMovesFromACacheThatSavesNothingToOneThatSavesMuch(Jvm jvm) {
