@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.ebbcache.internal.log.LogText;
 import io.lettuce.core.RedisChannelHandler;
 import io.lettuce.core.RedisCommandExecutionException;
+import io.lettuce.core.RedisCommandTimeoutException;
 import io.lettuce.core.RedisConnectionException;
 import io.lettuce.core.RedisConnectionStateListener;
 import io.lettuce.core.RedisException;
@@ -144,12 +145,16 @@ final class Link {
     return command
         .apply(connection.async())
         .toCompletableFuture()
-        .whenComplete(
-            (reply, failure) -> {
-              if (failure != null && !(failure instanceof RedisCommandExecutionException)) {
-                lose(failure);
-              }
-            });
+        .exceptionallyCompose(failure -> CompletableFuture.failedFuture(explain(failure)));
+  }
+
+  /** The first time-out closes the connection under the other commands, and is their cause too. */
+  private Throwable explain(Throwable failure) {
+    if (failure instanceof RedisCommandExecutionException) {
+      return failure;
+    }
+    lose(failure);
+    return loss.join() instanceof RedisCommandTimeoutException timeout ? timeout : failure;
   }
 
   /**
