@@ -434,6 +434,12 @@ class SoftCacheRemovalTest extends SoftCacheFixture {
           return true;
         };
     List.of(inThread(work), inThread(work), inThread(work)).forEach(CompletableFuture::join);
+    flush();
+    cache.cleanUp();
+    assertThat(cache.estimatedSize()).isEqualTo(cache.table.mappingCount());
+    // Racing writers leave the expiry order a little off, so an expired entry, which iteration
+    // hides, can wait behind a live one. Once all have expired, none is left for the books to miss.
+    nanos.addAndGet(Duration.ofMinutes(1).toNanos());
 
     assertThat(removals())
         .extracting(Removal::cause)

@@ -78,6 +78,8 @@ class HeapBudgetTest {
     public static void main(String[] args) {
       Traffic traffic = filling();
       traffic.runHeaps(0.25);
+      // Protection is granted in the background, and a value that is being sized cannot be cleared.
+      assertThat(Drainer.shared().flush(PATIENCE)).isTrue();
 
       // Before it gives up, the JVM clears every soft reference.
       int tooLarge = (int) Runtime.getRuntime().maxMemory() - (1 << 20);

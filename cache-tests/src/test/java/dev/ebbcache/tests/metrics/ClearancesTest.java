@@ -33,6 +33,8 @@ class ClearancesTest {
       new EbbMetrics().bindTo(registry);
       buildAndFill("late");
 
+      // A value that is being sized is strongly reachable for that moment.
+      assertThat(Drainer.shared().flush(Duration.ofMinutes(1))).isTrue();
       // The JVM must clear every soft reference before it refuses an allocation.
       assertThatThrownBy(() -> kept.add(new byte[63 << 20])).isInstanceOf(OutOfMemoryError.class);
 
