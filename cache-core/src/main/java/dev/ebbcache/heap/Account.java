@@ -110,7 +110,9 @@ final class Account {
   }
 
   Worth.Activity activity(long capacity) {
-    return new Worth.Activity(hits, misses, shed, inserted > 0, entries, capacity / entryBytes());
+    long cleared = (long) ((double) collected / entryWeight);
+    return new Worth.Activity(
+        hits, misses, shed, cleared, inserted > 0, entries, capacity / entryBytes());
   }
 
   /** Publishes the decision and the figures behind it. */

@@ -60,6 +60,15 @@ final class SimulatedService {
       }
     }
 
+    /** Loses its oldest entries to the collector, down to this share of the heap. */
+    void clearDownTo(double share) {
+      for (Iterator<Long> eldest = held.keySet().iterator(); share() > share; collected++) {
+        eldest.next();
+        eldest.remove();
+        entries--;
+      }
+    }
+
     private void request() {
       long key = keys.getAsLong();
       int hash = (int) hashing.applyAsLong(key);

@@ -129,6 +129,20 @@ class SizingLawTest {
   }
 
   @Test
+  void aCacheThatTheCollectorKeepsSmallWouldGainFromMoreHeap() {
+    Cache cache = service.add(service.uniform(0.8), 100, Duration.ofSeconds(1));
+    for (int i = 0; i < 200; i++) {
+      service.run(0.05);
+      cache.clearDownTo(0.2);
+    }
+
+    CacheSizing sizing = cache.account.sizing();
+    assertThat(cache.shed).isZero();
+    assertThat(sizing.hitRateAtTwice().orElseThrow() - sizing.recentHitRate().orElseThrow())
+        .isGreaterThan(0.15);
+  }
+
+  @Test
   void aLoopIsTakenWholeThoughNoPartOfItWouldHit() {
     Cache cache = service.add(loop(0.4), 50);
     service.run(15);

@@ -53,11 +53,18 @@ public final class Worth {
    * What a cache did since the last update, and where it stands.
    *
    * @param shed the entries that it evicted for want of room
+   * @param cleared the entries that the collector took
    * @param stored whether it stored anything
    * @param heapEntries how many of its entries the whole heap could hold
    */
   public record Activity(
-      long hits, long misses, long shed, boolean stored, long entries, double heapEntries) {}
+      long hits,
+      long misses,
+      long shed,
+      long cleared,
+      boolean stored,
+      long entries,
+      double heapEntries) {}
 
   private final Demand demand;
   private final Mean loads = new Mean();
@@ -72,6 +79,7 @@ public final class Worth {
 
   private double misses;
   private double shed;
+  private double cleared;
 
   /** The entries held at each of those lookups, summed. */
   private double entryRequests;
@@ -134,6 +142,7 @@ public final class Worth {
     requests = 0;
     misses = 0;
     shed = 0;
+    cleared = 0;
     entryRequests = 0;
   }
 
@@ -153,6 +162,7 @@ public final class Worth {
           entryRequests * kept + (double) entries * (double) (activity.hits() + activity.misses());
       misses = misses * kept + activity.misses();
       shed = shed * kept + activity.shed();
+      cleared = cleared * kept + activity.cleared();
       curve = MissCurve.UNKNOWN;
       if (hasCurve()) {
         double unseen = UNSEEN_SAMPLES * (1 << demand.lowestLevel);
@@ -228,7 +238,7 @@ public final class Worth {
   public double hitRateAt(double factor) {
     double gained = curve.missRateAt((double) entries) - curve.missRateAt(factor * entries);
     // More room spares no more misses than there were entries pushed out.
-    return Math.max(0, hitRate() + Math.min(gained, Math.min(misses, shed) / requests));
+    return Math.max(0, hitRate() + Math.min(gained, Math.min(misses, shed + cleared) / requests));
   }
 
   /** What a miss costs by the user's word or by measurement, or NaN. */

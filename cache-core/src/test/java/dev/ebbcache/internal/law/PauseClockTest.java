@@ -15,7 +15,7 @@ class PauseClockTest {
   private double costOfLoad(long startMillis, long endMillis) {
     worth.discount(clock);
     demand.loaded(startMillis * MS, endMillis * MS, 1);
-    worth.update(new Worth.Activity(0, 1, 0, true, 1, 100), 1);
+    worth.update(new Worth.Activity(0, 1, 0, 0, true, 1, 100), 1);
     return worth.missNanos() / MS;
   }
 
