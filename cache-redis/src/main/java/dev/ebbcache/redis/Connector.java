@@ -28,6 +28,8 @@ final class Connector {
   /** How late a heartbeat or an attempt to connect may start. */
   private static final long LONGEST_TICK_NANOS = MILLISECONDS.toNanos(50);
 
+  private static final int MOST_FIRST_HANDSHAKES = 4;
+
   private final String label;
   private final RedisClient client;
   private final RedisURI uri;
@@ -75,7 +77,7 @@ final class Connector {
   void start() {
     Link first;
     try {
-      first = open().join();
+      first = openFirst();
     } catch (RuntimeException e) {
       close();
       throw describe("cannot connect", e);
@@ -88,6 +90,23 @@ final class Connector {
               .getResources()
               .eventExecutorGroup()
               .scheduleWithFixedDelay(this::tick, tick, tick, NANOSECONDS);
+    }
+  }
+
+  /**
+   * Lettuce closes a connection whose handshake was refused, and now and then reports that closing
+   * in place of the refusal. Another handshake recovers the reason, such as a wrong password.
+   */
+  private Link openFirst() {
+    for (int handshakes = 1; ; handshakes++) {
+      try {
+        return open().join();
+      } catch (RuntimeException e) {
+        boolean unexplained = "Connection closed prematurely".equals(rootOf(e).getMessage());
+        if (!unexplained || handshakes == MOST_FIRST_HANDSHAKES) {
+          throw e;
+        }
+      }
     }
   }
 
@@ -185,11 +204,16 @@ final class Connector {
     }
   }
 
-  private RedisConnectionException describe(String event, Throwable failure) {
+  private static Throwable rootOf(Throwable failure) {
     Throwable root = failure;
     while (root.getCause() != null) {
       root = root.getCause();
     }
+    return root;
+  }
+
+  private RedisConnectionException describe(String event, Throwable failure) {
+    Throwable root = rootOf(failure);
     String reason = Objects.requireNonNullElse(root.getMessage(), root.getClass().getName());
     String start = label + " " + event + ": ";
     // Redis repeats the arguments of a command that it does not know, and HELLO's hold the
