@@ -1,8 +1,8 @@
 package dev.ebbcache.cache;
 
-import dev.ebbcache.cleanup.Cleanup;
-import dev.ebbcache.internal.cleanup.Registry;
+import dev.ebbcache.internal.cleanup.EmbeddedCleaner;
 import dev.ebbcache.internal.cleanup.SharedResource;
+import java.lang.ref.Cleaner.Cleanable;
 import java.lang.ref.Reference;
 import org.jspecify.annotations.Nullable;
 
@@ -16,11 +16,11 @@ import org.jspecify.annotations.Nullable;
  * @param <V> the type of the value
  */
 public final class Lease<V> implements AutoCloseable {
-  private final Cleanup cleanup;
+  private final Cleanable cleanup;
   private volatile @Nullable V value;
 
   /** Takes over a hold on the resource, unless it throws. */
-  Lease(Registry leases, SharedResource<V> resource) {
+  Lease(EmbeddedCleaner leases, SharedResource<V> resource) {
     value = resource.resource();
     cleanup = leases.registerTrusted(this, resource::release);
   }
@@ -47,7 +47,7 @@ public final class Lease<V> implements AutoCloseable {
   public void close() {
     value = null;
     try {
-      cleanup.close();
+      cleanup.clean();
     } finally {
       // Were the lease collected on the way in, this close would be reported as a leak.
       Reference.reachabilityFence(this);

@@ -6,11 +6,9 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.ebbcache.Component;
 import dev.ebbcache.cleanup.Leak;
 import dev.ebbcache.cleanup.LeakTracing;
+import dev.ebbcache.cleanup.ResourceCleaner;
 import dev.ebbcache.drain.Drainer;
-import dev.ebbcache.internal.cleanup.Registry;
-import dev.ebbcache.internal.cleanup.RegistryOptions;
-import dev.ebbcache.internal.cleanup.RegistryOptions.Budget;
-import dev.ebbcache.internal.cleanup.RegistryOptions.Leaks;
+import dev.ebbcache.internal.cleanup.EmbeddedCleaner;
 import dev.ebbcache.internal.cleanup.SharedResource;
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.option.Options;
@@ -55,20 +53,21 @@ import org.jspecify.annotations.Nullable;
 public final class ResourceCache<K, V extends AutoCloseable> implements Component, AutoCloseable {
   private final @Nullable String name;
   private final Lane lane;
-  private final Registry values;
-  private final Registry leases;
+  private final EmbeddedCleaner values;
+  private final EmbeddedCleaner leases;
   private final ResourceTable<K, V> table;
   private final ResourceLoads<K, V> loads;
   private volatile Runnable unpublish = () -> {};
 
   private ResourceCache(Builder builder, Opener<? super K, ? extends V> opener) {
-    Leaks leaks =
-        new Leaks(
-            builder.leakTracing, builder.leakListener, List.of(ResourceCache.class, Lease.class));
+    ResourceCleaner.Builder leaks = ResourceCleaner.builder().leakTracing(builder.leakTracing);
+    if (builder.leakListener != null) {
+      leaks.leakListener(builder.leakListener);
+    }
     name = builder.name;
     lane = Lane.open(builder.drainer, "resource cache", name);
-    values = new Registry(lane, new RegistryOptions(Budget.UNLIMITED, null, null));
-    leases = new Registry(lane, new RegistryOptions(Budget.UNLIMITED, leaks, null));
+    values = EmbeddedCleaner.build(ResourceCleaner.builder().reportLeaks(false), lane, List.of());
+    leases = EmbeddedCleaner.build(leaks, lane, List.of(ResourceCache.class, Lease.class));
     table = new ResourceTable<>(builder.policy(), builder.expires(), lane);
     loads = new ResourceLoads<>(table, values, lane, opener::open);
   }

@@ -12,7 +12,7 @@ public final class BudgetExceededException extends RuntimeException {
   /**
    * Creates the exception.
    *
-   * @param message states the budget, the use and the request
+   * @param message states the limit, the use and the request
    */
   public BudgetExceededException(String message) {
     super(message);

@@ -53,7 +53,7 @@ public sealed interface CleanerStats permits CleanerSnapshot {
   long outstandingBytes();
 
   /**
-   * Returns the budget.
+   * Returns the limit on {@link #outstandingBytes}.
    *
    * @return the bytes, or empty if there is no limit
    */

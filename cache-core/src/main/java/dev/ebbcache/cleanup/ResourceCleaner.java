@@ -2,8 +2,7 @@ package dev.ebbcache.cleanup;
 
 import dev.ebbcache.Component;
 import dev.ebbcache.drain.Drainer;
-import dev.ebbcache.internal.cleanup.Registry;
-import dev.ebbcache.internal.cleanup.RegistryOptions;
+import dev.ebbcache.internal.cleanup.EmbeddedCleaner;
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.option.Options;
 import java.time.Duration;
@@ -11,7 +10,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.Executor;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -38,20 +36,30 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ResourceCleaner implements Component, AutoCloseable {
   private final @Nullable String name;
-  private final OptionalLong maximumBytes;
-  private final boolean reportLeaks;
-  private final Lane lane;
-  private final Registry registry;
-  private final @Nullable ExitHook exitHook;
+  private final Registrar registrar;
+  private final @Nullable Thread exitHook;
   private volatile Runnable unpublish = () -> {};
 
   private ResourceCleaner(Builder builder) {
     name = builder.name;
-    maximumBytes = builder.maximumBytes;
-    reportLeaks = builder.reportLeaks;
-    lane = Lane.open(builder.drainer, "cleaner", name);
-    registry = new Registry(lane, builder.options());
-    exitHook = builder.closeAtExit ? new ExitHook(registry, lane) : null;
+    Lane lane = Lane.open(builder.drainer, "cleaner", name);
+    registrar = new Registrar(builder, lane, List.of(ResourceCleaner.class, Cleanup.class));
+    exitHook = builder.closeAtExit ? addExitHook(registrar) : null;
+  }
+
+  private static Thread addExitHook(Registrar registrar) {
+    Runnable close =
+        () -> {
+          try {
+            registrar.close();
+          } catch (Throwable failure) {
+            registrar.lane.reportFailure("A cleanup action at exit", failure);
+          }
+        };
+    Thread hook = new Thread(null, close, "ebb-exit", 0, /* inheritThreadLocals= */ false);
+    hook.setContextClassLoader(null);
+    Runtime.getRuntime().addShutdownHook(hook);
+    return hook;
   }
 
   /**
@@ -64,7 +72,7 @@ public final class ResourceCleaner implements Component, AutoCloseable {
   }
 
   /**
-   * Registers an action that counts no bytes, and so never waits for the budget.
+   * Registers an action that counts no bytes, and so never waits for room.
    *
    * @param owner the object whose death makes the action run
    * @param action frees the resource; it must not refer to {@code owner}
@@ -74,7 +82,7 @@ public final class ResourceCleaner implements Component, AutoCloseable {
    * @see #register(Object, long, Runnable)
    */
   public Cleanup register(Object owner, Runnable action) {
-    return registry.register(owner, 0, action);
+    return register(owner, 0, action);
   }
 
   /**
@@ -91,7 +99,7 @@ public final class ResourceCleaner implements Component, AutoCloseable {
    * never will, so the resource is still the caller's to free.
    *
    * @param owner the object whose death makes the action run
-   * @param bytes what the resource counts against the budget until the action has finished
+   * @param bytes what the resource counts against the limit until the action has finished
    * @param action frees the resource; it must not refer to {@code owner}
    * @return the handle that runs the action at once
    * @throws IllegalArgumentException if {@code bytes} is negative, or if the action is the owner or
@@ -100,7 +108,7 @@ public final class ResourceCleaner implements Component, AutoCloseable {
    * @throws BudgetExceededException if the bytes did not fit in time; the action has then been run
    */
   public Cleanup register(Object owner, long bytes, Runnable action) {
-    return registry.register(owner, bytes, action);
+    return registrar.register(owner, bytes, action);
   }
 
   /**
@@ -113,16 +121,16 @@ public final class ResourceCleaner implements Component, AutoCloseable {
    * @throws IllegalStateException if this cleaner or its drainer is closed
    */
   public <T> Guard<T> guard(T resource, Consumer<? super T> release) {
-    return registry.guard(resource, 0, release);
+    return guard(resource, 0, release);
   }
 
   /**
-   * Puts a resource of a known size under a guard, which becomes its owner. It waits for the budget
-   * as {@link #register(Object, long, Runnable)} does.
+   * Puts a resource of a known size under a guard, which becomes its owner. It waits for room as
+   * {@link #register(Object, long, Runnable)} does.
    *
    * @param <T> the type of the resource
    * @param resource the handle to guard, such as a native address
-   * @param bytes what the resource counts against the budget until it has been freed
+   * @param bytes what the resource counts against the limit until it has been freed
    * @param release frees it, exactly once; neither it nor the resource may refer to the guard
    * @return the guard
    * @throws IllegalArgumentException if {@code bytes} is negative
@@ -130,7 +138,7 @@ public final class ResourceCleaner implements Component, AutoCloseable {
    * @throws BudgetExceededException if the bytes did not fit in time; the resource is then freed
    */
   public <T> Guard<T> guard(T resource, long bytes, Consumer<? super T> release) {
-    return registry.guard(resource, bytes, release);
+    return new ResourceGuard<>(registrar, resource, bytes, release);
   }
 
   @Override
@@ -144,18 +152,7 @@ public final class ResourceCleaner implements Component, AutoCloseable {
    * @return an immutable snapshot
    */
   public CleanerStats stats() {
-    long cleaned = registry.cleanedCount();
-    long collected = registry.collectedCount();
-    return new CleanerSnapshot(
-        registry.registeredCount(),
-        cleaned,
-        collected,
-        reportLeaks ? collected : 0,
-        registry.outstandingBytes(),
-        maximumBytes,
-        registry.rejectedCount(),
-        lane.failedTaskCount(),
-        lane.pendingTaskCount());
+    return registrar.stats();
   }
 
   /**
@@ -171,18 +168,26 @@ public final class ResourceCleaner implements Component, AutoCloseable {
   @Override
   public void close() {
     try {
-      registry.close();
+      registrar.close();
     } finally {
-      if (exitHook != null) {
-        exitHook.cancel();
-      }
+      removeExitHook();
       unpublish.run();
+    }
+  }
+
+  private void removeExitHook() {
+    try {
+      if (exitHook != null) {
+        Runtime.getRuntime().removeShutdownHook(exitHook);
+      }
+    } catch (IllegalStateException ignored) {
+      // The JVM is shutting down already, and a second close does no harm.
     }
   }
 
   @Override
   public String toString() {
-    return lane.label();
+    return registrar.lane.label();
   }
 
   /**
@@ -190,18 +195,21 @@ public final class ResourceCleaner implements Component, AutoCloseable {
    * If an option is set twice, the last value holds.
    */
   public static final class Builder {
-    private static final long DEFAULT_TIMEOUT_NANOS = TimeUnit.SECONDS.toNanos(1);
+    static {
+      EmbeddedCleaner.install(
+          (builder, lane, callers) -> new Registrar((Builder) builder, lane, callers));
+    }
 
     private @Nullable String name;
     private Drainer drainer = Drainer.shared();
-    private OptionalLong maximumBytes = OptionalLong.empty();
-    private OptionalLong timeoutNanos = OptionalLong.empty();
-    private @Nullable Boolean requestCollections;
-    private boolean reportLeaks = true;
-    private @Nullable LeakTracing leakTracing;
-    private @Nullable Consumer<? super Leak> leakListener;
-    private @Nullable Executor executor;
     private boolean closeAtExit;
+    OptionalLong maximumBytes = OptionalLong.empty();
+    OptionalLong timeoutNanos = OptionalLong.empty();
+    @Nullable Boolean requestCollections;
+    boolean reportLeaks = true;
+    @Nullable LeakTracing leakTracing;
+    @Nullable Consumer<? super Leak> leakListener;
+    @Nullable Executor executor;
 
     private Builder() {}
 
@@ -235,7 +243,7 @@ public final class ResourceCleaner implements Component, AutoCloseable {
      * memory, so without a limit small owners can hold any amount of it before a collection comes.
      * By default there is no limit.
      *
-     * @param maximumBytes the budget
+     * @param maximumBytes the limit
      * @return this builder
      * @throws IllegalArgumentException if it is not positive
      * @see ResourceCleaner#register(Object, long, Runnable)
@@ -246,7 +254,7 @@ public final class ResourceCleaner implements Component, AutoCloseable {
     }
 
     /**
-     * Sets how long a registration waits for room in the budget, not counting the time that
+     * Sets how long a registration waits for room under the limit, not counting the time that
      * requested collections take. The default is one second; zero fails at once. It needs {@link
      * #maximumBytes}.
      *
@@ -260,10 +268,10 @@ public final class ResourceCleaner implements Component, AutoCloseable {
     }
 
     /**
-     * Sets whether a registration that waits for the budget may call {@link System#gc()}. The
-     * default is true. All cleaners share one rate limit: after such a collection the next waits
-     * twice as long as it took, but at most half the {@link #budgetTimeout} and at least 10 ms. It
-     * needs {@link #maximumBytes}.
+     * Sets whether a registration that waits for room may call {@link System#gc()}. The default is
+     * true. All cleaners share one rate limit: after such a collection the next waits twice as long
+     * as it took, but at most half the {@link #budgetTimeout} and at least 10 ms. It needs {@link
+     * #maximumBytes}.
      *
      * @param requestCollections false to wait only for closes and the JVM's own collections
      * @return this builder
@@ -359,30 +367,15 @@ public final class ResourceCleaner implements Component, AutoCloseable {
       if (maximumBytes.isEmpty() && (timeoutNanos.isPresent() || requestCollections != null)) {
         throw new IllegalStateException(
             (timeoutNanos.isPresent() ? "budgetTimeout" : "requestCollections")
-                + " needs maximumBytes: without a budget nothing waits");
+                + " needs maximumBytes: without a limit nothing waits");
       }
       if (closeAtExit && executor != null) {
         throw Options.conflict(
             "closeAtExit", "executor", "the hook would run actions on another thread");
       }
       ResourceCleaner cleaner = new ResourceCleaner(this);
-      cleaner.unpublish = cleaner.lane.publish(cleaner);
+      cleaner.unpublish = cleaner.registrar.lane.publish(cleaner);
       return cleaner;
-    }
-
-    private RegistryOptions options() {
-      RegistryOptions.Budget budget =
-          maximumBytes.isEmpty()
-              ? RegistryOptions.Budget.UNLIMITED
-              : new RegistryOptions.Budget(
-                  maximumBytes.getAsLong(),
-                  timeoutNanos.orElse(DEFAULT_TIMEOUT_NANOS),
-                  requestCollections == null || requestCollections);
-      LeakTracing tracing = leakTracing == null ? LeakTracing.SAMPLED : leakTracing;
-      var leaks =
-          new RegistryOptions.Leaks(
-              tracing, leakListener, List.of(ResourceCleaner.class, Cleanup.class));
-      return new RegistryOptions(budget, reportLeaks ? leaks : null, executor);
     }
 
     private static void checkLeakOptions(

@@ -1,6 +1,6 @@
 /**
- * The machinery behind {@code ResourceCleaner}, which {@code ResourceCache} also uses for its
- * values and leases. {@link dev.ebbcache.internal.cleanup.Registry} has the overview.
+ * What the resource cache needs of the cleaner, for its values and leases. The machinery behind
+ * these interfaces is in {@code dev.ebbcache.cleanup}.
  */
 @NullMarked
 package dev.ebbcache.internal.cleanup;

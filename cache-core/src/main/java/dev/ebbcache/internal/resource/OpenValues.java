@@ -3,7 +3,7 @@ package dev.ebbcache.internal.resource;
 import static java.util.Objects.requireNonNull;
 
 import dev.ebbcache.internal.cleanup.Backoff;
-import dev.ebbcache.internal.cleanup.Registry;
+import dev.ebbcache.internal.cleanup.EmbeddedCleaner;
 import dev.ebbcache.internal.cleanup.SharedResource;
 import dev.ebbcache.internal.drain.Lane;
 import java.lang.ref.WeakReference;
@@ -25,10 +25,10 @@ final class OpenValues<K, V extends AutoCloseable> {
   private static final String CLOSING = "Closing a value";
 
   private final ConcurrentHashMap<K, List<Open>> byKey = new ConcurrentHashMap<>();
-  private final Registry values;
+  private final EmbeddedCleaner values;
   private final Lane lane;
 
-  OpenValues(Registry values, Lane lane) {
+  OpenValues(EmbeddedCleaner values, Lane lane) {
     this.values = values;
     this.lane = lane;
   }

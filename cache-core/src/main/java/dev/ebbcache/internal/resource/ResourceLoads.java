@@ -1,6 +1,6 @@
 package dev.ebbcache.internal.resource;
 
-import dev.ebbcache.internal.cleanup.Registry;
+import dev.ebbcache.internal.cleanup.EmbeddedCleaner;
 import dev.ebbcache.internal.cleanup.SharedResource;
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.flight.Claim;
@@ -38,7 +38,7 @@ public final class ResourceLoads<K, V extends AutoCloseable> {
 
   public ResourceLoads(
       ResourceTable<K, V> table,
-      Registry values,
+      EmbeddedCleaner values,
       Lane lane,
       Opener<? super K, ? extends V> opener) {
     this.table = table;

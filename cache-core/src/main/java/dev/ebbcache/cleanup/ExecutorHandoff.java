@@ -1,4 +1,4 @@
-package dev.ebbcache.internal.cleanup;
+package dev.ebbcache.cleanup;
 
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.drain.LinkedTask;
@@ -83,7 +83,7 @@ final class ExecutorHandoff extends LinkedTask {
       retryScheduled = false;
     }
     HeldAction action = takeRejected();
-    while (action != null && (action.registration().isClaimed() || offer(action))) {
+    while (action != null && (action.registration.isClaimed() || offer(action))) {
       action = takeRejected();
     }
   }

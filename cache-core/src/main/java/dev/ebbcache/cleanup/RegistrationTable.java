@@ -1,4 +1,4 @@
-package dev.ebbcache.internal.cleanup;
+package dev.ebbcache.cleanup;
 
 import static java.util.Objects.requireNonNull;
 
@@ -8,14 +8,13 @@ import dev.ebbcache.internal.drain.Reclaimable;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.lang.ref.PhantomReference;
-import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps registrations reachable, in stripes chosen by thread. The drainer retains the table from
- * its first use until its registry, to which it is a phantom reference, has been collected.
+ * its first use until its registrar, to which it is a phantom reference, has been collected.
  */
-final class RegistrationTable extends PhantomReference<Registry> implements Reclaimable, Census {
+final class RegistrationTable extends PhantomReference<Registrar> implements Reclaimable, Census {
   /** Enough that running threads rarely share one, and few enough to number with a byte. */
   private static final int STRIPES =
       Math.min(128, Integer.highestOneBit(Runtime.getRuntime().availableProcessors()) * 8);
@@ -27,8 +26,8 @@ final class RegistrationTable extends PhantomReference<Registry> implements Recl
   private volatile boolean closed;
   private boolean retained;
 
-  RegistrationTable(Registry registry, Lane lane) {
-    super(registry, lane.queue());
+  RegistrationTable(Registrar registrar, Lane lane) {
+    super(registrar, lane.queue());
     this.lane = lane;
   }
 
@@ -107,34 +106,28 @@ final class RegistrationTable extends PhantomReference<Registry> implements Recl
     lane.release(this);
   }
 
-  /** Never negative. Writers call it, and a lambda first linked on a full heap fails for good. */
+  /** Never negative, as the removals are read first. */
   @Override
   public long referenceCount() {
-    long count = 0;
-    for (int i = 0; i < STRIPES; i++) {
-      Stripe stripe = existingStripe(i);
-      if (stripe != null) {
-        long removed = stripe.removedCount();
-        count += stripe.addedCount() - removed;
-      }
-    }
-    return count;
+    long removed = removedCount();
+    return addedCount() - removed;
   }
 
   long addedCount() {
-    return sum(Stripe::addedCount);
+    return sum(/* added= */ true);
   }
 
   long removedCount() {
-    return sum(Stripe::removedCount);
+    return sum(/* added= */ false);
   }
 
-  private long sum(ToLongFunction<Stripe> counter) {
+  // Takes no lambda: writers come here, and one that is first linked in a full heap fails for good.
+  private long sum(boolean added) {
     long sum = 0;
     for (int i = 0; i < STRIPES; i++) {
       Stripe stripe = existingStripe(i);
       if (stripe != null) {
-        sum += counter.applyAsLong(stripe);
+        sum += added ? stripe.addedCount() : stripe.removedCount();
       }
     }
     return sum;

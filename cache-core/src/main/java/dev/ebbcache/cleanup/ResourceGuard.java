@@ -1,9 +1,7 @@
-package dev.ebbcache.internal.cleanup;
+package dev.ebbcache.cleanup;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.ebbcache.cleanup.Cleanup;
-import dev.ebbcache.cleanup.Guard;
 import java.lang.ref.Reference;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -14,9 +12,10 @@ final class ResourceGuard<T> implements Guard<T> {
   private final T resource;
   private final HeldAction held;
 
-  ResourceGuard(Registry registry, T resource, long bytes, Consumer<? super T> release) {
-    this.resource = resource;
-    this.held = registry.registerHeld(this, bytes, new Release<>(resource, release), null);
+  ResourceGuard(Registrar registrar, T resource, long bytes, Consumer<? super T> release) {
+    this.resource = requireNonNull(resource, "resource");
+    requireNonNull(release, "release");
+    this.held = registrar.registerHeld(this, bytes, new Release<>(resource, release), null);
   }
 
   @Override
@@ -40,7 +39,7 @@ final class ResourceGuard<T> implements Guard<T> {
   @Override
   public Cleanup registerChild(Object owner, long bytes, Runnable action) {
     try {
-      return held.registration().registerChild(owner, bytes, action);
+      return held.registration.registerChild(owner, bytes, action);
     } finally {
       Reference.reachabilityFence(this);
     }
@@ -58,7 +57,7 @@ final class ResourceGuard<T> implements Guard<T> {
 
   @Override
   public String toString() {
-    return "Guard of " + held.registration().registry().lane().label();
+    return "Guard of " + held.registration.registrar.lane.label();
   }
 
   /** A guard's action. A leak report looks through it, to name the user's function. */

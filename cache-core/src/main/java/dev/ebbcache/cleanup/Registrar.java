@@ -1,19 +1,16 @@
-package dev.ebbcache.internal.cleanup;
+package dev.ebbcache.cleanup;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
-import dev.ebbcache.cleanup.BudgetExceededException;
-import dev.ebbcache.cleanup.Cleanup;
-import dev.ebbcache.cleanup.Guard;
-import dev.ebbcache.cleanup.LeakTracing;
+import dev.ebbcache.internal.cleanup.EmbeddedCleaner;
+import dev.ebbcache.internal.cleanup.Holds;
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.option.Options;
 import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
 import java.util.List;
-import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,58 +25,54 @@ import org.jspecify.annotations.Nullable;
  * (bytes, a traced site, relatives, a guard, an executor) has a {@link HeldAction} in its action's
  * place.
  *
- * <p>The drainer retains the table, the table its registrations, and only they and the component
- * this registry. An empty registry therefore goes with its component, listener and executor and
- * all, although no close ever has to find out whether it was the last.
+ * <p>The drainer retains the table, the table its registrations, and they this registrar. It is
+ * apart from its {@link ResourceCleaner} so that a dropped cleaner, and with it its meters, can go
+ * while actions are outstanding. An empty registrar goes too, listener and executor and all,
+ * although no close ever has to find out whether it was the last.
  *
  * <p>The weak point is that of every cleaner: an action that reaches its owner never runs, and
  * {@link CaptureCheck} looks only one field deep.
  */
-public final class Registry {
-  /** The lane's reference queue, kept here because every registration needs it. */
+final class Registrar extends EmbeddedCleaner {
+  /** Copied from the lane, to save three dependent loads on each registration. */
   final ReferenceQueue<Object> queue;
 
-  private final Lane lane;
-  private final RegistrationTable table;
-  private final ByteBudget budget;
+  final Lane lane;
+  final RegistrationTable table;
+  final ByteLimit limit;
+  final @Nullable ExecutorHandoff handoff;
+  final AtomicLong collected = new AtomicLong();
+
   private final LeakTracer tracer;
   private final @Nullable LeakReporter reporter;
-  private final @Nullable ExecutorHandoff handoff;
   private final CaptureCheck captures = new CaptureCheck();
-  private final AtomicLong collected = new AtomicLong();
 
-  public Registry(Lane lane, RegistryOptions options) {
-    RegistryOptions.Leaks leaks = options.leaks();
-    Executor executor = options.executor();
+  Registrar(ResourceCleaner.Builder options, Lane lane, List<Class<?>> callers) {
     this.lane = lane;
-    this.queue = lane.queue();
-    this.table = new RegistrationTable(this, lane);
-    this.tracer =
-        leaks == null
-            ? new LeakTracer(LeakTracing.OFF, List.of())
-            : new LeakTracer(leaks.tracing(), leaks.callers());
-    this.reporter = leaks == null ? null : new LeakReporter(lane, leaks.listener());
-    this.handoff = executor == null ? null : new ExecutorHandoff(lane, executor);
-    this.budget = new ByteBudget(lane, options.budget(), handoff);
+    queue = lane.queue();
+    table = new RegistrationTable(this, lane);
+    handoff = options.executor == null ? null : new ExecutorHandoff(lane, options.executor);
+    limit = new ByteLimit(options, lane, handoff);
+    LeakTracing tracing = requireNonNullElse(options.leakTracing, LeakTracing.SAMPLED);
+    tracer = new LeakTracer(options.reportLeaks ? tracing : LeakTracing.OFF, callers);
+    reporter = options.reportLeaks ? new LeakReporter(lane, options.leakListener) : null;
     ExplicitClose.load();
   }
 
   /** Registers a user's action, after checking it and that the drainer is open. */
-  public Cleanup register(Object owner, long bytes, Runnable action) {
+  Cleanup register(Object owner, long bytes, Runnable action) {
     check(owner, bytes, action);
     return add(owner, bytes, action);
   }
 
-  /** Registers an action of this library. That works on a closed drainer too. */
-  public Cleanup registerTrusted(Object owner, Runnable action) {
+  @Override
+  public Registration registerTrusted(Object owner, Runnable action) {
     return add(owner, 0, action);
   }
 
-  /** Registers a new guard as the owner of a resource. */
-  public <T> Guard<T> guard(T resource, long bytes, Consumer<? super T> release) {
-    requireNonNull(resource, "resource");
-    requireNonNull(release, "release");
-    return new ResourceGuard<>(this, resource, bytes, release);
+  @Override
+  public Holds registerShared(Object owner, Runnable action) {
+    return addHeld(owner, 0, action, null, null);
   }
 
   /** Registers a user's action in the form that guards and children need. */
@@ -101,14 +94,14 @@ public final class Registry {
   private Registration add(Object owner, long bytes, Runnable action) {
     List<StackTraceElement> site = tracer.sample();
     if (bytes > 0 || site != null || handoff != null || action instanceof Thread) {
-      return addHeld(owner, bytes, action, site, null).registration();
+      return addHeld(owner, bytes, action, site, null).registration;
     }
     Registration registration = new Registration(owner, this, action);
     enlist(owner, registration, null);
     return registration;
   }
 
-  HeldAction addHeld(
+  private HeldAction addHeld(
       Object owner,
       long bytes,
       Runnable action,
@@ -121,15 +114,15 @@ public final class Registry {
     }
     long reserved = 0;
     try {
-      reserve(bytes, action, parent);
+      limit.reserve(bytes, action, parent);
       reserved = bytes;
       Registration registration = new Registration(owner, this, null);
       HeldAction held = new HeldAction(registration, action, bytes, site, parent);
       registration.initialize(held);
-      enlist(owner, registration, parent == null ? null : held);
+      enlist(owner, registration, held);
       return held;
     } catch (RuntimeException | Error e) {
-      budget.release(reserved);
+      limit.release(reserved);
       if (parent != null) {
         parent.childEnded(null);
       }
@@ -138,13 +131,13 @@ public final class Registry {
   }
 
   /** Either puts the registration in the table and returns, or disarms it and throws. */
-  private void enlist(Object owner, Registration registration, @Nullable HeldAction asChild) {
+  private void enlist(Object owner, Registration registration, @Nullable HeldAction held) {
     boolean added = false;
     try {
-      if (asChild == null) {
+      if (held == null || held.parent == null) {
         table.add(registration);
       } else {
-        asChild.joinParent();
+        held.parent.adopt(held);
       }
       added = true;
       lane.actionRegistered(owner, table);
@@ -161,31 +154,10 @@ public final class Registry {
     }
   }
 
-  private void reserve(long bytes, Runnable action, @Nullable HeldAction parent) {
-    try {
-      budget.reserve(bytes, parent);
-    } catch (BudgetExceededException refusal) {
-      try {
-        action.run();
-      } catch (Throwable failure) {
-        refusal.addSuppressed(failure);
-      }
-      throw refusal;
-    }
-  }
-
-  /**
-   * Refuses new registrations, runs every outstanding action on this thread, and waits a bounded
-   * time for those that other threads are running. Throws what the first failed action threw.
-   */
+  @Override
   public void close() {
     table.close();
     ExplicitClose.closeAll(table);
-  }
-
-  /** Counts an owner that died unclosed. */
-  void countCollected() {
-    collected.incrementAndGet();
   }
 
   /** Reports an owner that died unclosed, if that is a leak here. */
@@ -195,44 +167,28 @@ public final class Registry {
     }
   }
 
-  Lane lane() {
-    return lane;
-  }
-
-  RegistrationTable table() {
-    return table;
-  }
-
-  ByteBudget budget() {
-    return budget;
-  }
-
-  @Nullable ExecutorHandoff handoff() {
-    return handoff;
-  }
-
-  public long registeredCount() {
-    return table.addedCount();
-  }
-
-  /** Read this before {@link #registeredCount}, and their difference is never negative. */
-  public long cleanedCount() {
-    return table.removedCount();
-  }
-
+  @Override
   public long outstandingCount() {
     return table.referenceCount();
   }
 
+  @Override
   public long collectedCount() {
     return collected.get();
   }
 
-  public long outstandingBytes() {
-    return budget.usedBytes();
-  }
-
-  public long rejectedCount() {
-    return budget.rejectedCount();
+  CleanerStats stats() {
+    long cleaned = table.removedCount(); // First, so that it never exceeds the registered count.
+    long dead = collected.get();
+    return new CleanerSnapshot(
+        table.addedCount(),
+        cleaned,
+        dead,
+        reporter == null ? 0 : dead,
+        limit.used.get(),
+        limit.stated,
+        limit.rejected.get(),
+        lane.failedTaskCount(),
+        lane.pendingTaskCount());
   }
 }

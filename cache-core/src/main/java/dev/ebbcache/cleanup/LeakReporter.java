@@ -1,7 +1,5 @@
-package dev.ebbcache.internal.cleanup;
+package dev.ebbcache.cleanup;
 
-import dev.ebbcache.cleanup.Leak;
-import dev.ebbcache.cleanup.ResourceCleaner;
 import dev.ebbcache.internal.drain.Lane;
 import java.util.List;
 import java.util.Set;

@@ -1,4 +1,4 @@
-package dev.ebbcache.internal.cleanup;
+package dev.ebbcache.cleanup;
 
 import dev.ebbcache.internal.reflect.ReferenceFields;
 import java.lang.ref.WeakReference;

@@ -1,6 +1,5 @@
-package dev.ebbcache.internal.cleanup;
+package dev.ebbcache.cleanup;
 
-import dev.ebbcache.cleanup.Cleanup;
 import dev.ebbcache.internal.drain.Reclaimable;
 import dev.ebbcache.internal.drain.Task;
 import java.lang.ref.PhantomReference;
@@ -18,7 +17,7 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
   private static final AtomicReferenceFieldUpdater<Registration, Object> STATE =
       AtomicReferenceFieldUpdater.newUpdater(Registration.class, Object.class, "state");
 
-  private final Registry registry;
+  final Registrar registrar;
 
   /**
    * Where the action stands:
@@ -37,19 +36,15 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
   private @Nullable Task next;
   private boolean submitted;
 
-  /** The place in the table. The slot is guarded by that stripe's lock. */
+  /** The place in the table. The index is guarded by that stripe's lock. */
   byte stripe;
 
-  int slot = Stripe.NO_SLOT;
+  int index = Stripe.NO_INDEX;
 
-  Registration(Object owner, Registry registry, @Nullable Runnable action) {
-    super(owner, registry.queue);
-    this.registry = registry;
+  Registration(Object owner, Registrar registrar, @Nullable Runnable action) {
+    super(owner, registrar.queue);
+    this.registrar = registrar;
     STATE.lazySet(this, action);
-  }
-
-  Registry registry() {
-    return registry;
   }
 
   /** Sets the action before the registration is shared. */
@@ -77,7 +72,7 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
 
   @Override
   public Cleanup registerChild(Object owner, long bytes, Runnable action) {
-    return registry.registerHeld(owner, bytes, action, this).registration();
+    return registrar.registerHeld(owner, bytes, action, this).registration;
   }
 
   /** Returns the held form of the action, which it takes on with its first child at the latest. */
@@ -89,13 +84,13 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
     if (state instanceof HeldAction held) {
       return held;
     }
-    throw HeldAction.parentHasEnded(registry);
+    throw HeldAction.parentHasEnded(registrar);
   }
 
   @Override
   public void unlink() {
     if (!leaveIfFinished() && !submitted) {
-      registry.lane().submit(this);
+      registrar.lane.submit(this);
       submitted = true;
     }
   }
@@ -105,8 +100,8 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
     if (state != null) {
       return false;
     }
-    if (slot != Stripe.NO_SLOT) {
-      registry.table().remove(this);
+    if (index != Stripe.NO_INDEX) {
+      registrar.table.remove(this);
     }
     return true;
   }
@@ -123,11 +118,11 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
   }
 
   private void runAbandoned(Runnable action) {
-    registry.countCollected();
+    registrar.collected.incrementAndGet();
     try {
       runClaimed(action, null);
     } finally {
-      registry.reportLeak(action, 0, null);
+      registrar.reportLeak(action, 0, null);
     }
   }
 
@@ -142,12 +137,12 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
     } finally {
       try {
         if (held != null) {
-          registry.budget().release(held.bytes());
+          registrar.limit.release(held.bytes);
         }
-        registry.table().remove(this);
+        registrar.table.remove(this);
         STATE.lazySet(this, null);
       } catch (StackOverflowError e) {
-        state = null; // The owner's death, or the registry's close, does the removal.
+        state = null; // The owner's death, or the registrar's close, does the removal.
       }
     }
   }
@@ -161,7 +156,7 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
   boolean isUnderWayElsewhere() {
     Object seen = state;
     if (seen instanceof Registration) {
-      return !registry.lane().isRunningOnThisThread(this);
+      return !registrar.lane.isRunningOnThisThread(this);
     }
     return seen instanceof HeldAction held
         ? held.isDueElsewhere()
@@ -192,6 +187,6 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
 
   @Override
   public String toString() {
-    return "Cleanup of " + registry.lane().label();
+    return "Cleanup of " + registrar.lane.label();
   }
 }

@@ -1,8 +1,7 @@
-package dev.ebbcache.internal.cleanup;
+package dev.ebbcache.cleanup;
 
 import static java.util.stream.Collectors.toSet;
 
-import dev.ebbcache.cleanup.LeakTracing;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
@@ -24,7 +23,7 @@ final class LeakTracer {
   private static final int MAXIMUM_FRAMES = 32;
 
   private static final List<Class<?>> OWN_CLASSES =
-      List.of(LeakTracer.class, Registry.class, Registration.class, ResourceGuard.class);
+      List.of(LeakTracer.class, Registrar.class, Registration.class, ResourceGuard.class);
 
   private final LeakTracing level;
   private final Set<String> skippedClasses;

@@ -1,4 +1,4 @@
-package dev.ebbcache.internal.cleanup;
+package dev.ebbcache.cleanup;
 
 import static java.util.Objects.requireNonNull;
 
@@ -21,7 +21,7 @@ class Stripe extends StripePadding {
   private static final VarHandle ADDED = counter("added");
   private static final VarHandle REMOVED = counter("removed");
 
-  static final int NO_SLOT = -1;
+  static final int NO_INDEX = -1;
 
   /** Chunks of 2 KB: small for a stripe with one registration, and few for one with millions. */
   private static final int CHUNK_SHIFT = 9;
@@ -80,31 +80,31 @@ class Stripe extends StripePadding {
     return (int) (added - removed);
   }
 
-  final Registration get(int slot) {
-    return requireNonNull(chunks[slot >>> CHUNK_SHIFT][slot & CHUNK_MASK]);
+  final Registration get(int index) {
+    return requireNonNull(chunks[index >>> CHUNK_SHIFT][index & CHUNK_MASK]);
   }
 
   final void add(Registration registration) {
-    int slot = size();
-    if ((slot & CHUNK_MASK) == 0) {
-      ensureChunk(slot >>> CHUNK_SHIFT);
+    int index = size();
+    if ((index & CHUNK_MASK) == 0) {
+      ensureChunk(index >>> CHUNK_SHIFT);
     }
-    chunks[slot >>> CHUNK_SHIFT][slot & CHUNK_MASK] = registration;
-    registration.slot = slot;
+    chunks[index >>> CHUNK_SHIFT][index & CHUNK_MASK] = registration;
+    registration.index = index;
     added++;
   }
 
   /** Does nothing if it has been removed. */
   final void remove(Registration registration) {
-    int slot = registration.slot;
-    if (slot == NO_SLOT) {
+    int index = registration.index;
+    if (index == NO_INDEX) {
       return;
     }
     int last = size() - 1;
-    if (slot != last) {
+    if (index != last) {
       Registration moved = get(last);
-      moved.slot = slot;
-      chunks[slot >>> CHUNK_SHIFT][slot & CHUNK_MASK] = moved;
+      moved.index = index;
+      chunks[index >>> CHUNK_SHIFT][index & CHUNK_MASK] = moved;
     }
     chunks[last >>> CHUNK_SHIFT][last & CHUNK_MASK] = null;
     // One empty chunk stays, so that a size that hovers at a boundary allocates nothing.
@@ -112,7 +112,7 @@ class Stripe extends StripePadding {
     if ((last & CHUNK_MASK) == 0 && spare < chunks.length && chunks[spare] != null) {
       chunks[spare] = null;
     }
-    registration.slot = NO_SLOT;
+    registration.index = NO_INDEX;
     removed++;
   }
 

@@ -1,16 +1,18 @@
-package dev.ebbcache.internal.cleanup;
+package dev.ebbcache.cleanup;
 
 import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.drain.Drainer;
-import dev.ebbcache.internal.cleanup.RegistryOptions.Budget;
 import dev.ebbcache.internal.drain.Lane;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
-/** Closing a registry waits for an action that is under way elsewhere, but not for its caller's. */
+/**
+ * Closing a registrar waits for an action that is under way elsewhere, but not for its caller's.
+ */
 class RegistrationTest {
   private record Sighting(boolean byItsOwnThread, boolean byAnother) {}
 
@@ -19,9 +21,8 @@ class RegistrationTest {
   private final Object owner = new Object();
   private final CompletableFuture<Sighting> elsewhere = new CompletableFuture<>();
   private final Registration registration =
-      (Registration)
-          new Registry(lane, new RegistryOptions(Budget.UNLIMITED, null, null))
-              .registerTrusted(owner, this::look);
+      new Registrar(ResourceCleaner.builder().reportLeaks(false), lane, List.of())
+          .registerTrusted(owner, this::look);
 
   @AfterEach
   void closeTheDrainer() {

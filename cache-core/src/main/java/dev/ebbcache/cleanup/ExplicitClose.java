@@ -1,7 +1,8 @@
-package dev.ebbcache.internal.cleanup;
+package dev.ebbcache.cleanup;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.ebbcache.internal.cleanup.Backoff;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -44,7 +45,7 @@ final class ExplicitClose {
         }
         depth--;
         if (depth >= 0) {
-          current = requireNonNull(current.parent());
+          current = requireNonNull(current.parent);
         }
       } else if (child.beginClose()) {
         depth++;

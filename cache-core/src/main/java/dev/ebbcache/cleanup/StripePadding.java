@@ -1,4 +1,4 @@
-package dev.ebbcache.internal.cleanup;
+package dev.ebbcache.cleanup;
 
 /** Keeps the previous object in the heap off the cache line of a {@link Stripe}'s lock. */
 @SuppressWarnings("unused")

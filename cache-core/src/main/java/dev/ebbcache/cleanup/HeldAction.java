@@ -1,7 +1,7 @@
-package dev.ebbcache.internal.cleanup;
+package dev.ebbcache.cleanup;
 
-import static java.util.Objects.requireNonNull;
 
+import dev.ebbcache.internal.cleanup.Holds;
 import dev.ebbcache.internal.drain.LinkedTask;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLongFieldUpdater;
@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The monitor guards the children. No user code runs under it.
  */
-final class HeldAction extends LinkedTask {
+final class HeldAction extends LinkedTask implements Holds {
   private static final AtomicLongFieldUpdater<HeldAction> HOLDS =
       AtomicLongFieldUpdater.newUpdater(HeldAction.class, "holds");
 
@@ -31,11 +31,11 @@ final class HeldAction extends LinkedTask {
   /** A constant, as a literal needs memory at its first use. */
   private static final String ACTION = "A cleanup action";
 
-  private final Registration registration;
+  final Registration registration;
+  final long bytes;
+  final @Nullable HeldAction parent;
   private final Runnable action;
-  private final long bytes;
   private final @Nullable List<StackTraceElement> site;
-  private final @Nullable HeldAction parent;
 
   private volatile long holds = ONE_HOLD;
 
@@ -62,20 +62,8 @@ final class HeldAction extends LinkedTask {
     this.parent = parent;
   }
 
-  Registration registration() {
-    return registration;
-  }
-
-  long bytes() {
-    return bytes;
-  }
-
-  @Nullable HeldAction parent() {
-    return parent;
-  }
-
-  /** Takes a hold, unless it was closed or its owner has died. */
-  boolean tryHold() {
+  @Override
+  public boolean tryHold() {
     while (true) {
       long seen = holds;
       if ((seen & ENDED) != 0) {
@@ -87,8 +75,8 @@ final class HeldAction extends LinkedTask {
     }
   }
 
-  /** Releases a hold, and returns whether it was the last. */
-  boolean release() {
+  @Override
+  public boolean release() {
     return HOLDS.addAndGet(this, -ONE_HOLD) < ONE_HOLD;
   }
 
@@ -119,7 +107,8 @@ final class HeldAction extends LinkedTask {
     return seen < ONE_HOLD || ((seen & CLOSING) != 0 && !Thread.currentThread().equals(closer));
   }
 
-  boolean isReleased() {
+  @Override
+  public boolean isReleased() {
     return holds < ONE_HOLD;
   }
 
@@ -134,19 +123,19 @@ final class HeldAction extends LinkedTask {
     if (!takeOwnersHold()) {
       return;
     }
-    Registry registry = registration.registry();
-    registry.countCollected();
+    Registrar registrar = registration.registrar;
+    registrar.collected.incrementAndGet();
     try {
       if (release()) {
         run();
       }
     } finally {
-      registry.reportLeak(action, bytes, site);
+      registrar.reportLeak(action, bytes, site);
     }
   }
 
-  /** Ends it. Returns true to the one caller that now has the owner's hold to release. */
-  boolean takeOwnersHold() {
+  @Override
+  public boolean takeOwnersHold() {
     while (true) {
       long seen = holds;
       if ((seen & ENDED) != 0) {
@@ -161,7 +150,7 @@ final class HeldAction extends LinkedTask {
   /** Called on a worker once the last hold is gone. */
   @Override
   public void run() {
-    ExecutorHandoff handoff = registration.registry().handoff();
+    ExecutorHandoff handoff = registration.registrar.handoff;
     if (handoff == null) {
       runHere();
     } else {
@@ -183,37 +172,38 @@ final class HeldAction extends LinkedTask {
     }
   }
 
-  /** As {@link #runHere}, for a thread that did not ask for the action and must not fail of it. */
-  void runHereAndLogFailure() {
+  @Override
+  public void runHereAndLogFailure() {
     try {
       runHere();
     } catch (Throwable failure) {
-      registration.registry().lane().reportFailure(ACTION, failure);
+      registration.registrar.lane.reportFailure(ACTION, failure);
     }
+  }
+
+  @Override
+  public void runInBackground() {
+    registration.registrar.lane.submit(this);
   }
 
   /** Counts a child that is about to be registered. {@link #childEnded} must follow in the end. */
   synchronized void expectChild() {
     if (!tryHold()) {
-      throw parentHasEnded(registration.registry());
+      throw parentHasEnded(registration.registrar);
     }
     unfinishedChildren++;
   }
 
   void checkNotClosed() {
     if ((holds & CLOSED) != 0) {
-      throw parentHasEnded(registration.registry());
+      throw parentHasEnded(registration.registrar);
     }
   }
 
-  void joinParent() {
-    requireNonNull(parent).adopt(this);
-  }
-
   /** Adds a child to the table and to this parent as one step, so that no close can miss it. */
-  private synchronized void adopt(HeldAction child) {
+  synchronized void adopt(HeldAction child) {
     checkNotClosed();
-    registration.registry().table().add(child.registration);
+    registration.registrar.table.add(child.registration);
     child.olderSibling = youngestChild;
     if (youngestChild != null) {
       youngestChild.youngerSibling = child;
@@ -247,7 +237,7 @@ final class HeldAction extends LinkedTask {
       last = release();
     }
     if (last) {
-      registration.registry().lane().submit(this); // The caller asked only for the child.
+      runInBackground(); // The caller asked only for the child.
     }
   }
 
@@ -265,9 +255,9 @@ final class HeldAction extends LinkedTask {
     child.youngerSibling = null;
   }
 
-  static IllegalStateException parentHasEnded(Registry registry) {
+  static IllegalStateException parentHasEnded(Registrar registrar) {
     return new IllegalStateException(
-        registry.lane().label()
+        registrar.lane.label()
             + " cannot register a child: the parent was closed, or its owner was collected");
   }
 }

@@ -1,4 +1,4 @@
-package dev.ebbcache.internal.cleanup;
+package dev.ebbcache.cleanup;
 
 import java.lang.ref.WeakReference;
 import java.util.concurrent.TimeUnit;

@@ -1,43 +1,53 @@
-package dev.ebbcache.internal.cleanup;
+package dev.ebbcache.cleanup;
 
-import dev.ebbcache.cleanup.BudgetExceededException;
+import dev.ebbcache.internal.cleanup.Backoff;
 import dev.ebbcache.internal.drain.Lane;
+import java.util.OptionalLong;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** Counts the bytes behind outstanding registrations, and holds up those that do not fit. */
-final class ByteBudget {
+final class ByteLimit {
   /** How long a waiter sees no bytes come back before it asks for a collection. */
   private static final long STALL_NANOS = TimeUnit.MILLISECONDS.toNanos(1);
 
-  private final Lane lane;
-  private final RegistryOptions.Budget options;
-  private final @Nullable ExecutorHandoff handoff;
-  private final AtomicLong used = new AtomicLong();
-  private final AtomicLong rejected = new AtomicLong();
+  private static final long DEFAULT_TIMEOUT_NANOS = TimeUnit.SECONDS.toNanos(1);
 
-  ByteBudget(Lane lane, RegistryOptions.Budget options, @Nullable ExecutorHandoff handoff) {
-    this.handoff = handoff;
+  final OptionalLong stated;
+  final AtomicLong used = new AtomicLong();
+  final AtomicLong rejected = new AtomicLong();
+
+  private final long maximumBytes;
+  private final long timeoutNanos;
+  private final boolean requestCollections;
+  private final Lane lane;
+  private final @Nullable ExecutorHandoff handoff;
+
+  ByteLimit(ResourceCleaner.Builder options, Lane lane, @Nullable ExecutorHandoff handoff) {
+    stated = options.maximumBytes;
+    maximumBytes = stated.orElse(Long.MAX_VALUE);
+    timeoutNanos = stated.isEmpty() ? 0 : options.timeoutNanos.orElse(DEFAULT_TIMEOUT_NANOS);
+    requestCollections = stated.isPresent() && !Boolean.FALSE.equals(options.requestCollections);
     this.lane = lane;
-    this.options = options;
+    this.handoff = handoff;
   }
 
   /**
-   * Takes bytes from the budget, waiting for room if need be.
+   * Counts an action's bytes, waiting for room if need be.
    *
-   * @throws BudgetExceededException if there was none in time
+   * @throws BudgetExceededException if there was none in time; the action has then been run
    * @throws IllegalStateException if the parent is closed meanwhile, as its closer waits for this
    */
-  void reserve(long bytes, @Nullable HeldAction parent) {
+  void reserve(long bytes, Runnable action, @Nullable HeldAction parent) {
     if (bytes == 0 || tryReserve(bytes)) {
       return;
     }
-    if (bytes > options.maximumBytes()) {
-      throw reject(bytes, "The request is larger than the whole budget.");
+    if (bytes > maximumBytes) {
+      throw reject(bytes, action, "The request is larger than the whole limit.");
     }
     if (!awaitRoom(bytes, parent)) {
-      throw reject(bytes, explainTimeout());
+      throw reject(bytes, action, explainTimeout());
     }
   }
 
@@ -50,7 +60,7 @@ final class ByteBudget {
   private boolean tryReserve(long bytes) {
     while (true) {
       long seen = used.get();
-      if (bytes > options.maximumBytes() - seen) {
+      if (bytes > maximumBytes - seen) {
         return false;
       }
       if (used.compareAndSet(seen, seen + bytes)) {
@@ -74,12 +84,10 @@ final class ByteBudget {
       }
       // A collection of a large heap can outlast the time-out, before any action has had a chance.
       long waited = collections.nanosOutsideCollections() - clockAtStart;
-      if (waited >= options.timeoutNanos()) {
+      if (waited >= timeoutNanos) {
         return false;
       }
-      if (options.requestCollections()
-          && waited >= nextRequest
-          && collections.request(options.timeoutNanos() / 2)) {
+      if (requestCollections && waited >= nextRequest && collections.request(timeoutNanos / 2)) {
         // If one collection frees too little, more of them are ever less likely to help.
         nextRequest = waited * 4 + CollectionRequests.SHORTEST_GAP_NANOS;
       } else {
@@ -90,7 +98,7 @@ final class ByteBudget {
 
   private String explainTimeout() {
     String waited =
-        "No room was made within " + TimeUnit.NANOSECONDS.toMillis(options.timeoutNanos()) + " ms";
+        "No room was made within " + TimeUnit.NANOSECONDS.toMillis(timeoutNanos) + " ms";
     long queued = handoff == null ? 0 : handoff.queuedCount();
     if (queued > 0) {
       return waited
@@ -99,7 +107,7 @@ final class ByteBudget {
           + " actions of dead owners waited in the executor. If this is the executor's thread, let"
           + " it run them and then try again.";
     }
-    if (!options.requestCollections()) {
+    if (!requestCollections) {
       waited += ", and requestCollections is off";
     } else if (CollectionRequests.JVM.areIgnored()) {
       waited += ", and the JVM ignores System.gc(), as it does with -XX:+DisableExplicitGC";
@@ -107,29 +115,18 @@ final class ByteBudget {
     return waited + ". Close resources sooner, or raise maximumBytes.";
   }
 
-  private BudgetExceededException reject(long bytes, String why) {
-    long inUse = used.get();
-    BudgetExceededException refusal =
+  private BudgetExceededException reject(long bytes, Runnable action, String why) {
+    String use = used.get() + " of its maximumBytes of " + maximumBytes + " are in use. ";
+    String request = lane.label() + " cannot register " + bytes + " bytes: ";
+    var refusal =
         new BudgetExceededException(
-            lane.label()
-                + " cannot register "
-                + bytes
-                + " bytes: "
-                + inUse
-                + " of its maximumBytes of "
-                + options.maximumBytes()
-                + " are in use. "
-                + why
-                + " The action has been run, so the resource is freed.");
+            request + use + why + " The action has been run, so the resource is freed.");
     rejected.incrementAndGet();
+    try {
+      action.run();
+    } catch (Throwable failure) {
+      refusal.addSuppressed(failure);
+    }
     return refusal;
-  }
-
-  long usedBytes() {
-    return used.get();
-  }
-
-  long rejectedCount() {
-    return rejected.get();
   }
 }

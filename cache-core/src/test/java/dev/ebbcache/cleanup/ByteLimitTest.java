@@ -11,7 +11,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.Test;
 
-class ByteBudgetTest extends CleanerFixture {
+class ByteLimitTest extends CleanerFixture {
   private static final Duration FOREVER = ChronoUnit.FOREVER.getDuration();
 
   @Test
@@ -51,7 +51,7 @@ class ByteBudgetTest extends CleanerFixture {
     Error failure = new Error("on purpose");
     assertThatExceptionOfType(BudgetExceededException.class)
         .isThrownBy(() -> cleaner.register(owner(), Long.MAX_VALUE, throwing(failure)))
-        .withMessageContaining("larger than the whole budget")
+        .withMessageContaining("larger than the whole limit")
         .satisfies(refusal -> assertThat(refusal).hasSuppressedException(failure));
   }
 
