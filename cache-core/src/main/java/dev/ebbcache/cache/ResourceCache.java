@@ -10,7 +10,7 @@ import dev.ebbcache.cleanup.ResourceCleaner;
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.internal.cleanup.EmbeddedCleaner;
 import dev.ebbcache.internal.cleanup.SharedResource;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.ResourceCacheLane;
 import dev.ebbcache.internal.option.Options;
 import dev.ebbcache.internal.resource.ResourceLoads;
 import dev.ebbcache.internal.resource.ResourceTable;
@@ -52,7 +52,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ResourceCache<K, V extends AutoCloseable> implements Component, AutoCloseable {
   private final @Nullable String name;
-  private final Lane lane;
+  private final ResourceCacheLane lane;
   private final EmbeddedCleaner values;
   private final EmbeddedCleaner leases;
   private final ResourceTable<K, V> table;
@@ -65,7 +65,7 @@ public final class ResourceCache<K, V extends AutoCloseable> implements Componen
       leaks.leakListener(builder.leakListener);
     }
     name = builder.name;
-    lane = Lane.open(builder.drainer, "resource cache", name);
+    lane = ResourceCacheLane.open(builder.drainer, "resource cache", name);
     values = EmbeddedCleaner.build(ResourceCleaner.builder().reportLeaks(false), lane, List.of());
     leases = EmbeddedCleaner.build(leaks, lane, List.of(ResourceCache.class, Lease.class));
     table = new ResourceTable<>(builder.policy(), builder.expires(), lane);

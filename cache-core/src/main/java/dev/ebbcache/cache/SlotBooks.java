@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.ebbcache.RemovalCause;
 import dev.ebbcache.RemovalListener;
-import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.drain.LinkedTask;
+import dev.ebbcache.internal.drain.MapLane;
 import dev.ebbcache.internal.drain.RemovalNotifier;
 import dev.ebbcache.internal.protect.ProtectedSet;
 import java.lang.ref.SoftReference;
@@ -25,13 +25,13 @@ final class SlotBooks<K, V> {
 
   private final SoftCacheCounters counters;
   private final ProtectedSet<V> protectedSet;
-  private final Lane lane;
+  private final MapLane lane;
   private final @Nullable RemovalListener<? super K, ? super V> listener;
   private final @Nullable RemovalNotifier<K, V> notifier;
 
   SlotBooks(
       @Nullable RemovalListener<? super K, ? super V> listener,
-      Lane lane,
+      MapLane lane,
       SoftCacheCounters counters,
       ProtectedSet<V> protectedSet) {
     this.counters = counters;

@@ -8,7 +8,8 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.Policy;
 import dev.ebbcache.CacheSizing;
 import dev.ebbcache.RemovalCause;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.BudgetLane;
+import dev.ebbcache.internal.drain.CacheLane;
 import dev.ebbcache.internal.law.Demand;
 import dev.ebbcache.internal.option.Options;
 import dev.ebbcache.internal.protect.ProtectedSet;
@@ -40,8 +41,8 @@ final class SlotTable<K, V> {
   private static final int BUSY_PASS = 250;
 
   final SoftCacheOptions<K, V> options;
-  final Lane lane;
-  final Lane housekeeping;
+  final CacheLane lane;
+  final BudgetLane housekeeping;
   final SoftCacheCounters counters;
   final Demand demand;
   final SlotBooks<K, V> books;
@@ -59,7 +60,7 @@ final class SlotTable<K, V> {
 
   SlotTable(SoftCacheOptions<K, V> options) {
     this.options = options;
-    lane = Lane.open(options.drainer(), "cache", options.name());
+    lane = CacheLane.open(options.drainer(), "cache", options.name());
     housekeeping = lane.housekeeping();
     weakKeys = options.weakKeys();
     readsChangeExpiry = options.readsChangeExpiry();

@@ -1,7 +1,7 @@
 package dev.ebbcache.cleanup;
 
 import dev.ebbcache.internal.cleanup.Backoff;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.CleanerLane;
 import java.util.OptionalLong;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
@@ -21,10 +21,10 @@ final class ByteLimit {
   private final long maximumBytes;
   private final long timeoutNanos;
   private final boolean requestCollections;
-  private final Lane lane;
+  private final CleanerLane lane;
   private final @Nullable ExecutorHandoff handoff;
 
-  ByteLimit(ResourceCleaner.Builder options, Lane lane, @Nullable ExecutorHandoff handoff) {
+  ByteLimit(ResourceCleaner.Builder options, CleanerLane lane, @Nullable ExecutorHandoff handoff) {
     stated = options.maximumBytes;
     maximumBytes = stated.orElse(Long.MAX_VALUE);
     timeoutNanos = stated.isEmpty() ? 0 : options.timeoutNanos.orElse(DEFAULT_TIMEOUT_NANOS);

@@ -1,6 +1,6 @@
 package dev.ebbcache.cleanup;
 
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.CleanerLane;
 import dev.ebbcache.internal.drain.LinkedTask;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
@@ -19,7 +19,7 @@ final class ExecutorHandoff extends LinkedTask {
   /** A constant, as a literal needs memory at its first use. */
   private static final String PASSING = "Passing a cleanup action to the executor";
 
-  private final Lane lane;
+  private final CleanerLane lane;
   private final Executor executor;
   private final AtomicLong queued = new AtomicLong();
 
@@ -28,7 +28,7 @@ final class ExecutorHandoff extends LinkedTask {
 
   private boolean retryScheduled;
 
-  ExecutorHandoff(Lane lane, Executor executor) {
+  ExecutorHandoff(CleanerLane lane, Executor executor) {
     this.lane = lane;
     this.executor = executor;
   }

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.ebbcache.internal.cleanup.EmbeddedCleaner;
 import dev.ebbcache.internal.cleanup.Holds;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.CleanerLane;
 import dev.ebbcache.internal.option.Options;
 import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
@@ -37,7 +37,7 @@ final class Registrar extends EmbeddedCleaner {
   /** Copied from the lane, to save three dependent loads on each registration. */
   final ReferenceQueue<Object> queue;
 
-  final Lane lane;
+  final CleanerLane lane;
   final RegistrationTable table;
   final ByteLimit limit;
   final @Nullable ExecutorHandoff handoff;
@@ -47,7 +47,7 @@ final class Registrar extends EmbeddedCleaner {
   private final @Nullable LeakReporter reporter;
   private final CaptureCheck captures = new CaptureCheck();
 
-  Registrar(ResourceCleaner.Builder options, Lane lane, List<Class<?>> callers) {
+  Registrar(ResourceCleaner.Builder options, CleanerLane lane, List<Class<?>> callers) {
     this.lane = lane;
     queue = lane.queue();
     table = new RegistrationTable(this, lane);

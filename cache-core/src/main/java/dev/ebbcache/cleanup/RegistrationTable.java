@@ -3,7 +3,7 @@ package dev.ebbcache.cleanup;
 import static java.util.Objects.requireNonNull;
 
 import dev.ebbcache.internal.drain.Census;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.CleanerLane;
 import dev.ebbcache.internal.drain.Reclaimable;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -21,12 +21,12 @@ final class RegistrationTable extends PhantomReference<Registrar> implements Rec
 
   private static final VarHandle STRIPE = MethodHandles.arrayElementVarHandle(Stripe[].class);
 
-  private final Lane lane;
+  private final CleanerLane lane;
   private final @Nullable Stripe[] stripes = new Stripe[STRIPES];
   private volatile boolean closed;
   private boolean retained;
 
-  RegistrationTable(Registrar registrar, Lane lane) {
+  RegistrationTable(Registrar registrar, CleanerLane lane) {
     super(registrar, lane.queue());
     this.lane = lane;
   }

@@ -3,7 +3,7 @@ package dev.ebbcache.cleanup;
 import dev.ebbcache.Component;
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.internal.cleanup.EmbeddedCleaner;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.CleanerLane;
 import dev.ebbcache.internal.option.Options;
 import java.time.Duration;
 import java.util.List;
@@ -42,7 +42,7 @@ public final class ResourceCleaner implements Component, AutoCloseable {
 
   private ResourceCleaner(Builder builder) {
     name = builder.name;
-    Lane lane = Lane.open(builder.drainer, "cleaner", name);
+    CleanerLane lane = CleanerLane.open(builder.drainer, "cleaner", name);
     registrar = new Registrar(builder, lane, List.of(ResourceCleaner.class, Cleanup.class));
     exitHook = builder.closeAtExit ? addExitHook(registrar) : null;
   }

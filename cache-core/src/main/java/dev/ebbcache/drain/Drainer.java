@@ -1,8 +1,6 @@
 package dev.ebbcache.drain;
 
 import dev.ebbcache.Component;
-import dev.ebbcache.internal.drain.DrainerHandle;
-import dev.ebbcache.internal.drain.DrainerSettings;
 import dev.ebbcache.internal.option.Options;
 import java.time.Duration;
 import java.util.Optional;

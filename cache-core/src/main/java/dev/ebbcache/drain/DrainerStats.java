@@ -1,6 +1,5 @@
 package dev.ebbcache.drain;
 
-import dev.ebbcache.internal.drain.DrainerSnapshot;
 import java.time.Duration;
 
 /**

@@ -2,7 +2,7 @@ package dev.ebbcache.heap;
 
 import dev.ebbcache.CacheSizing;
 import dev.ebbcache.drain.Drainer;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.BudgetLane;
 import dev.ebbcache.internal.drain.LinkedTask;
 import dev.ebbcache.internal.heap.HeapConsumer;
 import dev.ebbcache.internal.heap.Ledger;
@@ -56,13 +56,13 @@ final class HeapLedger implements HeapBudget, Ledger {
   static HeapBudget own(@Nullable String name, Policy policy, @Nullable Drainer drainer) {
     HeapLedger ledger = new HeapLedger(name, policy);
     if (drainer != null) {
-      Lane.open(drainer, "heap budget", name).publishShared(ledger);
+      BudgetLane.open(drainer, "heap budget", name).publishShared(ledger);
     }
     return ledger;
   }
 
   @Override
-  public Supplier<CacheSizing> join(HeapConsumer cache, Lane housekeeping) {
+  public Supplier<CacheSizing> join(HeapConsumer cache, BudgetLane housekeeping) {
     Member member = new Member(cache, housekeeping, this);
     members.add(member);
     housekeeping.watch(cache, member.departure());
@@ -121,7 +121,7 @@ final class HeapLedger implements HeapBudget, Ledger {
     return controller;
   }
 
-  private @Nullable Lane anyLane() {
+  private @Nullable BudgetLane anyLane() {
     for (Member member : members) {
       return member.lane;
     }
@@ -178,9 +178,9 @@ final class HeapLedger implements HeapBudget, Ledger {
    * Starts the monitor in the background: the JVM's first takes longer than all else in a cache.
    */
   private final class Start extends LinkedTask {
-    private final Lane lane;
+    private final BudgetLane lane;
 
-    Start(Lane lane) {
+    Start(BudgetLane lane) {
       this.lane = lane;
     }
 

@@ -1,6 +1,6 @@
 package dev.ebbcache.heap;
 
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.HousekeepingLane;
 import dev.ebbcache.internal.law.PauseClock;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -10,7 +10,8 @@ import org.jspecify.annotations.Nullable;
 interface HeapMonitor {
 
   /** Picks the best monitor that this runtime supports. */
-  static HeapMonitor create(Consumer<HeapReading> sink, Supplier<@Nullable Lane> lanes) {
+  static HeapMonitor create(
+      Consumer<HeapReading> sink, Supplier<@Nullable HousekeepingLane> lanes) {
     try {
       return new NotificationMonitor(sink);
     } catch (LinkageError | RuntimeException unavailable) {

@@ -1,7 +1,7 @@
 package dev.ebbcache.heap;
 
 import dev.ebbcache.CacheSizing;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.BudgetLane;
 import dev.ebbcache.internal.drain.LinkedTask;
 import dev.ebbcache.internal.heap.HeapConsumer;
 import java.lang.ref.WeakReference;
@@ -12,7 +12,7 @@ import java.util.function.Supplier;
 /** One cache in a budget: carries its limits to its housekeeping lane. */
 final class Member extends LinkedTask implements Supplier<CacheSizing> {
   final Account account;
-  final Lane lane;
+  final BudgetLane lane;
 
   private final HeapLedger ledger;
   private final WeakReference<HeapConsumer> cache;
@@ -26,7 +26,7 @@ final class Member extends LinkedTask implements Supplier<CacheSizing> {
   private volatile long appliedProtectedBytes = Long.MAX_VALUE;
   private volatile double appliedPace = 1;
 
-  Member(HeapConsumer cache, Lane lane, HeapLedger ledger) {
+  Member(HeapConsumer cache, BudgetLane lane, HeapLedger ledger) {
     this.cache = new WeakReference<>(cache);
     this.lane = lane;
     this.ledger = ledger;

@@ -1,6 +1,6 @@
 package dev.ebbcache.heap;
 
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.HousekeepingLane;
 import dev.ebbcache.internal.drain.LinkedTask;
 import dev.ebbcache.internal.drain.Reclaimable;
 import dev.ebbcache.internal.log.LogText;
@@ -29,12 +29,12 @@ final class SentinelMonitor implements HeapMonitor {
   private static final AtomicBoolean announced = new AtomicBoolean();
 
   private final Consumer<HeapReading> sink;
-  private final Supplier<@Nullable Lane> lanes;
+  private final Supplier<@Nullable HousekeepingLane> lanes;
   private final long capacity = (long) (Runtime.getRuntime().maxMemory() * USABLE_SHARE);
   private final UsageCurve curve = new UsageCurve(capacity);
   private @Nullable Sentinel current;
 
-  SentinelMonitor(Consumer<HeapReading> sink, Supplier<@Nullable Lane> lanes) {
+  SentinelMonitor(Consumer<HeapReading> sink, Supplier<@Nullable HousekeepingLane> lanes) {
     this.sink = sink;
     this.lanes = lanes;
   }
@@ -82,7 +82,7 @@ final class SentinelMonitor implements HeapMonitor {
   }
 
   private void rearm() {
-    Lane lane = lanes.get();
+    HousekeepingLane lane = lanes.get();
     replaceWith(lane == null ? null : new Sentinel(lane, curve.delayNanos()));
   }
 
@@ -101,14 +101,14 @@ final class SentinelMonitor implements HeapMonitor {
   }
 
   private final class Sentinel extends WeakReference<Object> implements Reclaimable {
-    final Lane lane;
+    final HousekeepingLane lane;
     final Future<?> timer;
 
     // Made in advance: there may be no memory when their time comes.
     private final Look whenCleared = new Look(this);
     private final Look whenDue = new Look(this);
 
-    Sentinel(Lane lane, long delayNanos) {
+    Sentinel(HousekeepingLane lane, long delayNanos) {
       super(new Object(), lane.queue());
       this.lane = lane;
       this.timer = lane.schedule(whenDue::submit, delayNanos);

@@ -2,7 +2,7 @@ package dev.ebbcache.map;
 
 import dev.ebbcache.Component;
 import dev.ebbcache.drain.Drainer;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.MapLane;
 import dev.ebbcache.internal.option.Options;
 import java.lang.ref.Reference;
 import java.util.Optional;
@@ -127,7 +127,7 @@ public final class WeakInterner<E> implements Component {
      * @throws IllegalStateException if the drainer is closed
      */
     public <E> WeakInterner<E> build() {
-      Lane lane = Lane.open(drainer, "interner", name);
+      MapLane lane = MapLane.open(drainer, "interner", name);
       WeakInterner<E> interner =
           new WeakInterner<>(new WeakTable(/* identity= */ false, lane, null), name);
       lane.publish(interner);

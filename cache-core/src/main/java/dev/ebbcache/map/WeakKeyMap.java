@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.ebbcache.Component;
 import dev.ebbcache.RemovalListener;
 import dev.ebbcache.drain.Drainer;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.MapLane;
 import dev.ebbcache.internal.option.Options;
 import java.util.Collections;
 import java.util.Set;
@@ -52,7 +52,7 @@ public final class WeakKeyMap<K, V> extends AbstractWeakMap<K, V>
   /** Whether neither a listener nor the search for self-references must hear of an overwrite. */
   private final boolean unobserved;
 
-  private WeakKeyMap(Builder<? super K, ? super V> builder, Lane lane) {
+  private WeakKeyMap(Builder<? super K, ? super V> builder, MapLane lane) {
     super(
         new WeakTable(builder.identity, lane, builder.listener),
         builder.name,
@@ -261,7 +261,7 @@ public final class WeakKeyMap<K, V> extends AbstractWeakMap<K, V>
     }
 
     private <K1 extends K, V1 extends V> WeakKeyMap<K1, V1> build(String kind) {
-      Lane lane = Lane.open(drainer, kind, name);
+      MapLane lane = MapLane.open(drainer, kind, name);
       WeakKeyMap<K1, V1> map = new WeakKeyMap<>(this, lane);
       lane.publish(map);
       return map;

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.ebbcache.RemovalCause;
 import dev.ebbcache.RemovalListener;
 import dev.ebbcache.internal.drain.Census;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.MapLane;
 import dev.ebbcache.internal.drain.RemovalNotifier;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.concurrent.atomic.LongAdder;
@@ -36,11 +36,11 @@ final class WeakTable extends Lookup implements Node.Home, Census {
   private final AtomicReferenceArray<@Nullable Segment> segments =
       new AtomicReferenceArray<>(Directory.SEGMENTS);
   private final LongAdder replaced = new LongAdder();
-  private final Lane lane;
+  private final MapLane lane;
   private final @Nullable RemovalNotifier<Object, Object> notifier;
 
   @SuppressWarnings("unchecked") // The table only holds what the listener's own map puts in it.
-  WeakTable(boolean identity, Lane lane, @Nullable RemovalListener<?, ?> listener) {
+  WeakTable(boolean identity, MapLane lane, @Nullable RemovalListener<?, ?> listener) {
     super(identity);
     this.lane = lane;
     this.notifier =
@@ -54,7 +54,7 @@ final class WeakTable extends Lookup implements Node.Home, Census {
     return this;
   }
 
-  Lane lane() {
+  MapLane lane() {
     return lane;
   }
 

@@ -3,7 +3,7 @@ package dev.ebbcache.map;
 import dev.ebbcache.Component;
 import dev.ebbcache.RemovalListener;
 import dev.ebbcache.drain.Drainer;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.MapLane;
 import dev.ebbcache.internal.option.Options;
 import java.util.concurrent.ConcurrentMap;
 import org.jspecify.annotations.Nullable;
@@ -143,7 +143,7 @@ public final class WeakValueMap<K, V> extends AbstractWeakMap<K, V>
      * @throws IllegalStateException if the drainer is closed
      */
     public <K1 extends K, V1 extends V> WeakValueMap<K1, V1> build() {
-      Lane lane = Lane.open(drainer, "map", name);
+      MapLane lane = MapLane.open(drainer, "map", name);
       WeakValueMap<K1, V1> map =
           new WeakValueMap<>(new WeakTable(/* identity= */ false, lane, listener), name);
       lane.publish(map);

@@ -4,7 +4,7 @@ import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.drain.Drainer;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.ResourceCacheLane;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterEach;
@@ -17,7 +17,7 @@ class RegistrationTest {
   private record Sighting(boolean byItsOwnThread, boolean byAnother) {}
 
   private final Drainer drainer = Drainer.builder().build();
-  private final Lane lane = Lane.open(drainer, "cleaner", null);
+  private final ResourceCacheLane lane = ResourceCacheLane.open(drainer, "cleaner", null);
   private final Object owner = new Object();
   private final CompletableFuture<Sighting> elsewhere = new CompletableFuture<>();
   private final Registration registration =

@@ -5,7 +5,6 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.util.concurrent.Uninterruptibles;
-import dev.ebbcache.internal.drain.Lane;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
@@ -28,7 +27,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
   @Test
   void aFlushIsFalseIfCloseLeavesTasksUndone() throws Exception {
     Drainer drainer = build(oneWorker.slowTaskThreshold(IMPATIENT));
-    Lane lane = Lane.open(drainer, "map", null);
+    ComponentLane lane = ComponentLane.open(drainer, "map", null);
     lane.housekeeping().execute(this::hangUntilInterrupted);
     lane.execute(this::hangUntilInterrupted);
     lane.execute(() -> {});
@@ -43,7 +42,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
   @Test
   void aFlushThatWaitsForTheReaderEndsWithTheDrainer() throws Exception {
     Drainer drainer = build(oneWorker.slowTaskThreshold(IMPATIENT));
-    Lane lane = Lane.open(drainer, "map", null);
+    ComponentLane lane = ComponentLane.open(drainer, "map", null);
     CountDownLatch readerHeld = new CountDownLatch(1);
     lane.afterWrite();
     Ref.enqueue(
@@ -63,7 +62,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
   @Test
   void anInterruptDuringCloseAbandonsNoWork() throws Exception {
     Drainer drainer = build(oneWorker);
-    Lane lane = Lane.open(drainer, "map", null);
+    ComponentLane lane = ComponentLane.open(drainer, "map", null);
     AtomicInteger ran = new AtomicInteger();
     lane.execute(this::hangUntilReleased);
     lane.execute(ran::incrementAndGet);
@@ -87,7 +86,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
   void closeRunsAllThatWasDueForAsLongAsItKeepsEnding() {
     Duration patience = Duration.ofSeconds(1);
     Drainer drainer = build(oneWorker.slowTaskThreshold(patience));
-    Lane lane = Lane.open(drainer, "map", null);
+    ComponentLane lane = ComponentLane.open(drainer, "map", null);
     AtomicInteger undisturbed = new AtomicInteger();
     int due = 150;
     Callable<Integer> task =
@@ -110,20 +109,20 @@ class DrainerCloseRacesTest extends DrainerFixture {
   @Test
   void laterTasksDoNotKeepCloseWaitingForAStuckOne() throws Exception {
     Drainer drainer = build(Drainer.builder().slowTaskThreshold(IMPATIENT));
-    Lane.open(drainer, "map", "stuck").execute(this::hangUntilInterrupted);
-    keepBusy(Lane.open(drainer, "map", "busy"));
+    ComponentLane.open(drainer, "map", "stuck").execute(this::hangUntilInterrupted);
+    keepBusy(ComponentLane.open(drainer, "map", "busy"));
 
     assertThat(CompletableFuture.runAsync(drainer::close)).succeedsWithin(LONG);
   }
 
-  private static void keepBusy(Lane lane) {
+  private static void keepBusy(ComponentLane lane) {
     lane.execute(() -> keepBusy(lane));
   }
 
   @Test
   void writersArePacedFromTheFirstWaitingTaskWhileItCloses() throws Exception {
     Drainer drainer = build(oneWorker);
-    Lane lane = Lane.open(drainer, "map", null);
+    ComponentLane lane = ComponentLane.open(drainer, "map", null);
     AtomicInteger ran = new AtomicInteger();
     lane.execute(this::hangUntilReleased);
     Call<Object> close = Call.blocked(Executors.callable(drainer::close));
@@ -140,7 +139,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
   @Test
   void closeDropsOfferedWorkAndRunsTheRest() throws Exception {
     Drainer drainer = build(oneWorker);
-    Lane lane = Lane.open(drainer, "cache", null);
+    ComponentLane lane = ComponentLane.open(drainer, "cache", null);
     List<String> events = new CopyOnWriteArrayList<>();
     assertThat(lane.offer(() -> events.add("early"), () -> events.add("wrong"))).isTrue();
     assertThat(drainer.flush(LONG)).isTrue();
@@ -159,7 +158,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
   @Test
   void offersBehindAStuckTaskAreDroppedButNotOnTheClosingThread() {
     Drainer drainer = build(oneWorker.slowTaskThreshold(IMPATIENT));
-    Lane lane = Lane.open(drainer, "cache", null);
+    ComponentLane lane = ComponentLane.open(drainer, "cache", null);
     List<Thread> droppers = new CopyOnWriteArrayList<>();
     lane.execute(this::hangUntilReleased);
     Runnable onDropped =
@@ -181,7 +180,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
   @Test
   void closeRunsTheCallbacksThatCallbacksLeadTo() {
     Drainer drainer = build(oneWorker);
-    Lane lane = Lane.open(drainer, "map", null);
+    ComponentLane lane = ComponentLane.open(drainer, "map", null);
     AtomicInteger ran = new AtomicInteger();
     lane.execute(() -> until(lane::isClosed));
     lane.execute(() -> descend(lane, 8, ran));
@@ -194,7 +193,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
   @Test
   void closeLogsWhatCallbacksThatFeedThemselvesLeave() {
     Drainer drainer = build(oneWorker);
-    Lane lane = Lane.open(drainer, "map", null);
+    ComponentLane lane = ComponentLane.open(drainer, "map", null);
     keepBusy(lane);
     keepBusy(lane); // so that one waits while the other runs
 
@@ -207,7 +206,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
   void closeWaitsForAReaderThatKeepsUnlinking() {
     Duration patience = Duration.ofSeconds(1);
     Drainer drainer = build(oneWorker.slowTaskThreshold(patience));
-    Lane lane = Lane.open(drainer, "cleaner", null);
+    ComponentLane lane = ComponentLane.open(drainer, "cleaner", null);
     AtomicInteger unlinked = new AtomicInteger();
     AtomicInteger ran = new AtomicInteger();
     int due = 15_000;
@@ -232,7 +231,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
     assertThat(ran).hasValue(due);
   }
 
-  private static void descend(Lane lane, int generations, AtomicInteger ran) {
+  private static void descend(ComponentLane lane, int generations, AtomicInteger ran) {
     LockSupport.parkNanos(10_000_000); // so that close sets a barrier in each generation
     if (ran.incrementAndGet() < generations) {
       lane.execute(() -> descend(lane, generations, ran));
@@ -241,7 +240,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
 
   @Test
   void aSecondStopSharedWaitsForTheThreadsToo() throws Exception {
-    Lane.open(Drainer.shared(), "map", null).execute(this::hangUntilReleased);
+    ComponentLane.open(Drainer.shared(), "map", null).execute(this::hangUntilReleased);
     Callable<Integer> stop =
         () -> {
           Drainer.stopShared();
@@ -269,7 +268,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
     new Thread(stops).start();
     try {
       do {
-        assertThat(Lane.open(Drainer.shared(), "map", null)).isNotNull();
+        assertThat(ComponentLane.open(Drainer.shared(), "map", null)).isNotNull();
       } while (!stops.isDone());
     } finally {
       stops.get(LONG.toSeconds(), SECONDS);

@@ -3,7 +3,6 @@ package dev.ebbcache.drain;
 import static dev.ebbcache.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.testing.Gate;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -21,7 +20,7 @@ class DrainerFaultsTest extends DrainerFixture {
   @Test
   void aSpareTakesOverFromAStuckTaskWhichIsNamedWithItsStack() {
     Drainer drainer = build(Drainer.builder().workers(1).slowTaskThreshold(SLOW));
-    Lane lane = Lane.open(drainer, "cleaner", "files\nERROR forged");
+    ComponentLane lane = ComponentLane.open(drainer, "cleaner", "files\nERROR forged");
     AtomicInteger ran = new AtomicInteger();
     lane.execute(this::hangUntilReleased);
     for (int i = 0; i < 1000; i++) {
@@ -45,14 +44,14 @@ class DrainerFaultsTest extends DrainerFixture {
   @Test
   void manyStuckTasksHitTheCapAndLeaveAThreadForOtherComponents() {
     Drainer drainer = build(Drainer.builder().workers(2).spareWorkers(2).slowTaskThreshold(SLOW));
-    Lane stuck = Lane.open(drainer, "cleaner", "stuck");
+    ComponentLane stuck = ComponentLane.open(drainer, "cleaner", "stuck");
     for (int i = 0; i < 20; i++) {
       stuck.execute(this::hangUntilReleased);
     }
     until(() -> drainer.stats().saturated() && drainer.stats().stuckTaskCount() == 3);
 
     AtomicBoolean ran = new AtomicBoolean();
-    Lane.open(drainer, "map", null).execute(() -> ran.set(true));
+    ComponentLane.open(drainer, "map", null).execute(() -> ran.set(true));
 
     until(ran::get);
     DrainerStats stats = drainer.stats();
@@ -73,7 +72,7 @@ class DrainerFaultsTest extends DrainerFixture {
   @Test
   void unlinkingAndHousekeepingGoOnWhenEveryWorkerIsStuck() {
     Drainer drainer = build(Drainer.builder().workers(1).spareWorkers(0));
-    Lane lane = Lane.open(drainer, "cache", null);
+    ComponentLane lane = ComponentLane.open(drainer, "cache", null);
     lane.execute(this::hangUntilReleased);
     AtomicBoolean done = new AtomicBoolean();
 
@@ -85,7 +84,7 @@ class DrainerFaultsTest extends DrainerFixture {
   @Test
   void errorsAndInterruptsHarmNoLaterTaskAndTheLogIsRateLimited() {
     Drainer drainer = build(Drainer.builder().workers(1).spareWorkers(0));
-    Lane lane = Lane.open(drainer, "map", "faulty");
+    ComponentLane lane = ComponentLane.open(drainer, "map", "faulty");
     AtomicInteger clean = new AtomicInteger();
     for (int i = 0; i < 100; i++) {
       lane.execute(
@@ -106,7 +105,7 @@ class DrainerFaultsTest extends DrainerFixture {
   @Test
   void theReaderRetriesAfterOutOfMemoryAndSurvivesFailuresAndInterrupts() {
     Drainer drainer = build(Drainer.builder().name("sturdy"));
-    Lane lane = Lane.open(drainer, "map", null);
+    ComponentLane lane = ComponentLane.open(drainer, "map", null);
     lane.afterWrite();
     assertThat(drainer.flush(LONG)).isTrue();
     threadsOf("sturdy").forEach(Thread::interrupt);
@@ -132,7 +131,7 @@ class DrainerFaultsTest extends DrainerFixture {
   @Test
   void aReaderThatWaitsForMemoryHoldsBackNoTaskThatWouldFreeIt() {
     Drainer drainer = build(Drainer.builder());
-    Lane lane = Lane.open(drainer, "map", null);
+    ComponentLane lane = ComponentLane.open(drainer, "map", null);
     AtomicBoolean freed = new AtomicBoolean();
     Runnable needsMemory =
         () -> {
@@ -156,14 +155,14 @@ class DrainerFaultsTest extends DrainerFixture {
   @Test
   void aWriterToACongestedLaneIsSlowedButRunsNoTask() {
     Drainer drainer = build(Drainer.builder().workers(1).spareWorkers(0));
-    Lane lane = Lane.open(drainer, "map", null);
+    ComponentLane lane = ComponentLane.open(drainer, "map", null);
     Set<Thread> runners = ConcurrentHashMap.newKeySet();
     lane.execute(this::hangUntilReleased);
     for (int i = 0; i < 5000; i++) {
       lane.execute(() -> runners.add(Thread.currentThread()));
     }
 
-    Lane bystander = Lane.open(drainer, "map", "bystander");
+    ComponentLane bystander = ComponentLane.open(drainer, "map", "bystander");
     bystander.execute(() -> {}); // it waits for the same worker, but its queue is short
     bystander.afterWrite();
     assertThat(drainer.stats().throttledWriteCount()).isZero();
@@ -178,7 +177,7 @@ class DrainerFaultsTest extends DrainerFixture {
   @Test
   void anInterruptedWriterIsSlowedToo() {
     Drainer drainer = build(Drainer.builder().workers(1).spareWorkers(0));
-    Lane lane = Lane.open(drainer, "map", null);
+    ComponentLane lane = ComponentLane.open(drainer, "map", null);
     for (int i = 0; i < 5000; i++) {
       lane.execute(this::hangUntilReleased);
     }
@@ -197,7 +196,8 @@ class DrainerFaultsTest extends DrainerFixture {
   @Test
   void aHelperAtTheEndOfItsStackLosesNoReference() {
     Drainer drainer = build(Drainer.builder());
-    Lane lane = Lane.open(drainer, "map", null); // never written to, so there is no reader
+    ComponentLane lane =
+        ComponentLane.open(drainer, "map", null); // never written to, so there is no reader
     AtomicInteger unlinked = new AtomicInteger();
     Runnable onUnlink = () -> unlinked.addAndGet(Stream.of(1).mapToInt(one -> one).sum());
     Ref.enqueue(lane, onUnlink);
@@ -212,7 +212,7 @@ class DrainerFaultsTest extends DrainerFixture {
   }
 
   @SuppressWarnings("InfiniteRecursion") // The overflow is the point.
-  private static void helpAtEveryDepth(Lane lane) {
+  private static void helpAtEveryDepth(ComponentLane lane) {
     try {
       helpAtEveryDepth(lane);
     } catch (StackOverflowError e) {
@@ -224,7 +224,7 @@ class DrainerFaultsTest extends DrainerFixture {
   @Test
   void aBacklogIsMeasuredAndOnlyItsOwnWritersHelpWithIt() {
     Drainer drainer = build(Drainer.builder());
-    Lane lane = Lane.open(drainer, "map", null);
+    ComponentLane lane = ComponentLane.open(drainer, "map", null);
     lane.afterWrite();
     Gate reader = new Gate();
     Ref.enqueue(lane, reader);
@@ -250,7 +250,7 @@ class DrainerFaultsTest extends DrainerFixture {
     until(() -> drainer.stats().estimatedBacklog() > count * 0.7);
     assertThat(drainer.stats().estimatedBacklog()).isLessThan((long) (count * 1.3));
     assertThat(drainer.stats().lag()).isPositive();
-    Lane bystander = Lane.open(drainer, "map", "bystander");
+    ComponentLane bystander = ComponentLane.open(drainer, "map", "bystander");
     for (int i = 0; i < 1_000; i++) {
       bystander.referenceCreated(bystander, () -> 1);
     }

@@ -1,7 +1,6 @@
 package dev.ebbcache.drain;
 
 import com.google.common.util.concurrent.Uninterruptibles;
-import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.drain.Reclaimable;
 import dev.ebbcache.testing.CapturedLog;
 import dev.ebbcache.testing.Waiting;
@@ -47,12 +46,12 @@ abstract class DrainerFixture {
   static final class Ref extends WeakReference<Object> implements Reclaimable {
     private final Runnable onUnlink;
 
-    Ref(Object referent, Lane lane, Runnable onUnlink) {
+    Ref(Object referent, ComponentLane lane, Runnable onUnlink) {
       super(referent, lane.queue());
       this.onUnlink = onUnlink;
     }
 
-    static void enqueue(Lane lane, Runnable onUnlink) {
+    static void enqueue(ComponentLane lane, Runnable onUnlink) {
       new Ref(null, lane, onUnlink).enqueue();
     }
 

@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 import dev.ebbcache.cache.SoftCache;
-import dev.ebbcache.internal.drain.Lane;
 import java.lang.management.ManagementFactory;
 import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
@@ -34,7 +33,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   void threadsStartAtTheFirstWriteAndBlockWhenIdle() {
     Drainer drainer = build(Drainer.builder().name("lazy"));
-    Lane lane = Lane.open(drainer, "map", null);
+    ComponentLane lane = ComponentLane.open(drainer, "map", null);
     assertThat(drainer.flush(Duration.ZERO)).isTrue();
     assertThat(threadsOf("lazy")).isEmpty();
 
@@ -47,7 +46,7 @@ class DrainerLifecycleTest extends DrainerFixture {
 
   @Test
   void theWatchdogSleepsThroughShortTasksAndStopsItsRoundsAfterThem() {
-    Lane lane = Lane.open(build(Drainer.builder().name("calm")), "map", null);
+    ComponentLane lane = ComponentLane.open(build(Drainer.builder().name("calm")), "map", null);
     CompletableFuture.runAsync(() -> {}, lane).join();
     Thread watchdog =
         threadsOf("calm").stream()
@@ -71,11 +70,11 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   void aThousandComponentsUseNoMoreThreadsThanOne() {
     Drainer drainer = build(Drainer.builder().workers(3));
-    Lane.open(drainer, "map", null).execute(() -> {});
+    ComponentLane.open(drainer, "map", null).execute(() -> {});
     until(() -> drainer.stats().threadCount() == 5);
 
     for (int i = 0; i < 1000; i++) {
-      Lane.open(drainer, "map", null).execute(() -> {});
+      ComponentLane.open(drainer, "map", null).execute(() -> {});
     }
 
     assertThat(drainer.flush(LONG)).isTrue();
@@ -90,7 +89,7 @@ class DrainerLifecycleTest extends DrainerFixture {
     if (customFactory) {
       builder.threadFactory(body -> new Thread(body, "custom"));
     }
-    Lane lane = Lane.open(build(builder), "map", null);
+    ComponentLane lane = ComponentLane.open(build(builder), "map", null);
     CompletableFuture<String> seen = new CompletableFuture<>();
     Runnable describe =
         () -> {
@@ -114,7 +113,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   void aFactoryThatFailsIsLoggedAndReplaced() {
     Drainer drainer = build(Drainer.builder().threadFactory(body -> null));
     AtomicInteger ran = new AtomicInteger();
-    Lane.open(drainer, "map", null).execute(ran::incrementAndGet);
+    ComponentLane.open(drainer, "map", null).execute(ran::incrementAndGet);
 
     assertThat(drainer.flush(LONG)).isTrue();
     assertThat(ran).hasValue(1);
@@ -124,7 +123,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   void flushWaitsForReferencesAndTheTasksTheyLeadTo() {
     Drainer drainer = build(Drainer.builder());
-    Lane lane = Lane.open(drainer, "cache", null);
+    ComponentLane lane = ComponentLane.open(drainer, "cache", null);
     lane.afterWrite();
     AtomicInteger handled = new AtomicInteger();
     for (int round = 1; round <= 50; round++) {
@@ -141,7 +140,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   void flushStraightAfterACollectionWaitsForWhatItCleared() {
     Drainer drainer = build(Drainer.builder());
-    Lane lane = Lane.open(drainer, "map", null);
+    ComponentLane lane = ComponentLane.open(drainer, "map", null);
     lane.afterWrite();
     ReferenceQueue<Object> otherQueue = new ReferenceQueue<>();
     AtomicInteger unlinked = new AtomicInteger();
@@ -170,7 +169,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   void flushIsFalseOnTimeOutOrInterrupt() {
     Drainer drainer = build(Drainer.builder());
-    Lane.open(drainer, "map", null).execute(this::hangUntilReleased);
+    ComponentLane.open(drainer, "map", null).execute(this::hangUntilReleased);
     assertThat(drainer.flush(Duration.ofMillis(50))).isFalse();
 
     Thread.currentThread().interrupt();
@@ -184,7 +183,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   void closeFinishesDueWorkAndEndsTheThreads() {
     Drainer drainer = build(Drainer.builder().name("closing"));
-    Lane lane = Lane.open(drainer, "map", "m");
+    ComponentLane lane = ComponentLane.open(drainer, "map", "m");
     AtomicInteger ran = new AtomicInteger();
     for (int i = 0; i < 1000; i++) {
       lane.execute(ran::incrementAndGet);
@@ -199,7 +198,7 @@ class DrainerLifecycleTest extends DrainerFixture {
     assertThat(timer.isCancelled()).isTrue();
     assertThat(threadsOf("closing")).isEmpty();
     assertThatIllegalStateException()
-        .isThrownBy(() -> Lane.open(drainer, "map", "late"))
+        .isThrownBy(() -> ComponentLane.open(drainer, "map", "late"))
         .withMessageContainingAll("\"late\"", "\"closing\"", "closed");
   }
 
@@ -232,7 +231,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   void aTaskMayCloseItsOwnDrainer() {
     Drainer drainer = build(Drainer.builder().name("self"));
     CountDownLatch closed = new CountDownLatch(1);
-    Lane.open(drainer, "map", null)
+    ComponentLane.open(drainer, "map", null)
         .execute(
             () -> {
               drainer.close();
@@ -245,7 +244,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   void closeLeavesATaskThatIgnoresInterruptsAndSaysSo() {
     Drainer drainer = build(Drainer.builder().slowTaskThreshold(Duration.ofMillis(50)));
-    Lane.open(drainer, "map", null).execute(this::hangUntilReleased);
+    ComponentLane.open(drainer, "map", null).execute(this::hangUntilReleased);
     until(() -> drainer.stats().stuckTaskCount() == 1);
 
     drainer.close();
@@ -256,8 +255,8 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   void afterCloseAWriterUnlinksForAllButRunsOnlyItsOwnTasks() {
     Drainer drainer = build(Drainer.builder());
-    Lane mine = Lane.open(drainer, "map", null);
-    Lane other = Lane.open(drainer, "map", null);
+    ComponentLane mine = ComponentLane.open(drainer, "map", null);
+    ComponentLane other = ComponentLane.open(drainer, "map", null);
     drainer.close();
     List<String> ran = new CopyOnWriteArrayList<>();
     Ref.enqueue(mine, () -> mine.execute(() -> ran.add("mine")));
@@ -273,7 +272,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   void theSharedDrainerStopsAndALaterBuildStartsItAgain() {
     Drainer shared = Drainer.shared();
-    Lane before = Lane.open(shared, "map", null);
+    ComponentLane before = ComponentLane.open(shared, "map", null);
     before.execute(() -> {});
     assertThat(shared.flush(LONG)).isTrue();
 
@@ -282,14 +281,14 @@ class DrainerLifecycleTest extends DrainerFixture {
     assertThat(before.isClosed()).isTrue();
 
     AtomicInteger ran = new AtomicInteger();
-    Lane.open(Drainer.shared(), "map", null).execute(ran::incrementAndGet);
+    ComponentLane.open(Drainer.shared(), "map", null).execute(ran::incrementAndGet);
     assertThat(shared.flush(LONG)).isTrue();
     assertThat(ran).hasValue(1);
   }
 
   @Test
   void timersFireInOrderUnlessCancelled() {
-    Lane lane = Lane.open(build(Drainer.builder()), "cache", null).housekeeping();
+    ComponentLane lane = ComponentLane.open(build(Drainer.builder()), "cache", null).housekeeping();
     List<String> fired = new CopyOnWriteArrayList<>();
     Future<?> cancelled = lane.schedule(() -> fired.add("cancelled"), 60_000_000_000L);
     Future<?> first = lane.schedule(() -> fired.add("first"), 1_000_000);
@@ -305,7 +304,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   void aFlushRunsDeferredWorkButNoOtherTimer() {
     Drainer drainer = build(Drainer.builder());
-    Lane lane = Lane.open(drainer, "cache", null).housekeeping();
+    ComponentLane lane = ComponentLane.open(drainer, "cache", null).housekeeping();
     List<String> fired = new CopyOnWriteArrayList<>();
     Future<?> scheduled = lane.schedule(() -> fired.add("scheduled"), Long.MAX_VALUE);
     Runnable deferMore =

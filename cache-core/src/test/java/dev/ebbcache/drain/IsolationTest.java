@@ -4,7 +4,6 @@ import static dev.ebbcache.testing.Waiting.collectUntil;
 import static dev.ebbcache.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.map.WeakKeyMap;
 import java.lang.ref.WeakReference;
 import java.net.URL;
@@ -77,7 +76,7 @@ class IsolationTest extends DrainerFixture {
   @Test
   void aLaneMayBePacedAtALowerLimit() {
     Drainer single = build(Drainer.builder().workers(1).spareWorkers(0));
-    Lane lane = Lane.open(single, "resource cache", null);
+    ComponentLane lane = ComponentLane.open(single, "resource cache", null);
     for (int i = 0; i < 4; i++) {
       lane.execute(this::hangUntilReleased);
     }
@@ -113,7 +112,7 @@ class IsolationTest extends DrainerFixture {
                   Thread.currentThread().setContextClassLoader(loader);
                   return new WeakReference<>(loader);
                 },
-                Lane.open(drainer, "map", null))
+                ComponentLane.open(drainer, "map", null))
             .join();
 
     collectUntil(() -> application.refersTo(null));

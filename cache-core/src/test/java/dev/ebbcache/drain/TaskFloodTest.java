@@ -3,7 +3,6 @@ package dev.ebbcache.drain;
 import static dev.ebbcache.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ebbcache.internal.drain.Lane;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -15,8 +14,8 @@ class TaskFloodTest extends DrainerFixture {
   @Test
   void theReadersTasksReachTheirOwnLanesInOrderBeforeAFlushEnds() {
     Drainer drainer = build(Drainer.builder().workers(1).spareWorkers(0));
-    Lane counted = Lane.open(drainer, "map", "counted");
-    Lane failing = Lane.open(drainer, "map", "failing");
+    ComponentLane counted = ComponentLane.open(drainer, "map", "counted");
+    ComponentLane failing = ComponentLane.open(drainer, "map", "failing");
     AtomicInteger submitted = new AtomicInteger();
     List<Integer> order = new ArrayList<>();
     for (int i = 0; i < 1_000; i++) {
@@ -46,7 +45,7 @@ class TaskFloodTest extends DrainerFixture {
   @Test
   void restingWorkersComeBackWhenTheOthersBlock() {
     Drainer drainer = build(Drainer.builder().workers(4).spareWorkers(0));
-    Lane lane = Lane.open(drainer, "map", null);
+    ComponentLane lane = ComponentLane.open(drainer, "map", null);
     AtomicInteger done = new AtomicInteger();
     Runnable tiny = done::incrementAndGet;
     for (int i = 1; i <= 400_000; i++) {

@@ -4,7 +4,8 @@ import static dev.ebbcache.testing.Waiting.collectUntil;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.drain.Drainer;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.CacheLane;
+import dev.ebbcache.internal.drain.HousekeepingLane;
 import java.lang.ref.WeakReference;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -15,7 +16,7 @@ class SentinelMonitorTest {
   private final Drainer first = Drainer.builder().build();
   private final Drainer second = Drainer.builder().build();
   private final List<HeapReading> readings = new CopyOnWriteArrayList<>();
-  private volatile Lane lane = laneOn(first);
+  private volatile HousekeepingLane lane = laneOn(first);
   private SentinelMonitor monitor = new SentinelMonitor(readings::add, () -> lane);
 
   @AfterEach
@@ -64,7 +65,7 @@ class SentinelMonitorTest {
     collectUntil(() -> stopped.refersTo(null));
   }
 
-  private static Lane laneOn(Drainer drainer) {
-    return Lane.open(drainer, "cache", null).housekeeping();
+  private static HousekeepingLane laneOn(Drainer drainer) {
+    return CacheLane.open(drainer, "cache", null).housekeeping();
   }
 }

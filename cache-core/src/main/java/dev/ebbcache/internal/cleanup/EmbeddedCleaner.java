@@ -2,7 +2,7 @@ package dev.ebbcache.internal.cleanup;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.CleanerLane;
 import java.lang.ref.Cleaner.Cleanable;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +25,7 @@ public abstract class EmbeddedCleaner {
    * @param builder a {@code ResourceCleaner.Builder}, whose name and drainer do not apply
    * @param callers the classes between the user and the cleaner, which a leak's site leaves out
    */
-  public static EmbeddedCleaner build(Object builder, Lane lane, List<Class<?>> callers) {
+  public static EmbeddedCleaner build(Object builder, CleanerLane lane, List<Class<?>> callers) {
     return requireNonNull(factory).build(builder, lane, callers);
   }
 
@@ -48,6 +48,6 @@ public abstract class EmbeddedCleaner {
 
   /** See {@link EmbeddedCleaner#build}. */
   public interface Factory {
-    EmbeddedCleaner build(Object builder, Lane lane, List<Class<?>> callers);
+    EmbeddedCleaner build(Object builder, CleanerLane lane, List<Class<?>> callers);
   }
 }

@@ -8,10 +8,13 @@ import org.jspecify.annotations.Nullable;
 public final class RemovalNotifier<K, V> {
   private static final long MEMORY_WAIT_NANOS = 1_000_000_000L;
 
-  private final Lane lane;
+  /** Allocated with the class. A literal would be at its first use, which is on a full heap. */
+  private static final String REPORTING = "Reporting a removal";
+
+  private final MapLane lane;
   private final RemovalListener<? super K, ? super V> listener;
 
-  public RemovalNotifier(Lane lane, RemovalListener<? super K, ? super V> listener) {
+  public RemovalNotifier(MapLane lane, RemovalListener<? super K, ? super V> listener) {
     this.lane = lane;
     this.listener = listener;
   }
@@ -32,7 +35,7 @@ public final class RemovalNotifier<K, V> {
       failure = trySubmit(key, value, cause);
     } while (failure != null && deadline - System.nanoTime() > 0);
     if (failure != null) {
-      lane.reportFailure(FailureLog.REPORTING, failure);
+      lane.reportFailure(REPORTING, failure);
     }
   }
 

@@ -1,7 +1,7 @@
 package dev.ebbcache.internal.heap;
 
 import dev.ebbcache.CacheSizing;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.BudgetLane;
 import java.util.function.Supplier;
 
 /** A heap budget, as a cache sees it. Every {@code HeapBudget} is one. */
@@ -13,5 +13,5 @@ public interface Ledger {
    *
    * @return the cache's sizing, which takes no lock to read
    */
-  Supplier<CacheSizing> join(HeapConsumer cache, Lane housekeeping);
+  Supplier<CacheSizing> join(HeapConsumer cache, BudgetLane housekeeping);
 }

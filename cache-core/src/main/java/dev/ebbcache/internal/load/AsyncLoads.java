@@ -2,7 +2,7 @@ package dev.ebbcache.internal.load;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.CacheLane;
 import dev.ebbcache.internal.drain.Task;
 import dev.ebbcache.internal.flight.Claim;
 import dev.ebbcache.internal.flight.Claims;
@@ -32,7 +32,7 @@ public final class AsyncLoads<K, V> {
   private final Loads<K, V> loads;
   private final LoadTarget<K, V> target;
   private final Claims<V> claims;
-  private final Lane lane;
+  private final CacheLane lane;
   private final @Nullable Executor executor;
 
   /** With no executor, queued loads run on the lane. */

@@ -1,6 +1,6 @@
 package dev.ebbcache.internal.load;
 
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.CacheLane;
 import dev.ebbcache.internal.flight.Claim;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
@@ -30,12 +30,13 @@ final class LoadTimer<V> {
   private final Set<Claim<V>> watched = ConcurrentHashMap.newKeySet();
   private final AtomicBoolean scheduled = new AtomicBoolean();
   private final LoadTarget<?, V> target;
-  private final Lane lane;
+  private final CacheLane lane;
   private final LongSupplier ticker;
   private final boolean limited;
   private final Duration limit;
 
-  LoadTimer(LoadTarget<?, V> target, Lane lane, @Nullable Duration timeout, LongSupplier ticker) {
+  LoadTimer(
+      LoadTarget<?, V> target, CacheLane lane, @Nullable Duration timeout, LongSupplier ticker) {
     this.target = target;
     this.lane = lane;
     this.ticker = ticker;

@@ -2,7 +2,7 @@ package dev.ebbcache.internal.load;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.CacheLane;
 import dev.ebbcache.internal.flight.Claim;
 import dev.ebbcache.internal.flight.Claims;
 import java.time.Duration;
@@ -28,14 +28,14 @@ import org.jspecify.annotations.Nullable;
 public final class Loads<K, V> {
   final LoadTarget<K, V> target;
   final Claims<V> claims;
-  final Lane lane;
+  final CacheLane lane;
   final LoadTimer<V> timer;
   private final boolean identityKeys;
 
   public Loads(
       LoadTarget<K, V> target,
       Claims<V> claims,
-      Lane lane,
+      CacheLane lane,
       boolean identityKeys,
       @Nullable Duration timeout,
       LongSupplier ticker) {

@@ -1,6 +1,6 @@
 package dev.ebbcache.internal.protect;
 
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.HousekeepingLane;
 import dev.ebbcache.internal.size.Allowance;
 import dev.ebbcache.internal.size.EntrySizes;
 import dev.ebbcache.internal.size.Footprint;
@@ -70,7 +70,7 @@ public final class ProtectedSet<V> {
    * @param sizes weighs the entries, or is null if a weigher has done so
    */
   public ProtectedSet(
-      Lane housekeeping,
+      HousekeepingLane housekeeping,
       double share,
       LongSupplier entryCount,
       LongSupplier cacheWeight,

@@ -2,7 +2,7 @@ package dev.ebbcache.internal.resource;
 
 import dev.ebbcache.internal.cleanup.EmbeddedCleaner;
 import dev.ebbcache.internal.cleanup.SharedResource;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.ResourceCacheLane;
 import dev.ebbcache.internal.flight.Claim;
 import dev.ebbcache.internal.flight.Claims;
 import dev.ebbcache.internal.log.LogText;
@@ -32,14 +32,14 @@ public final class ResourceLoads<K, V extends AutoCloseable> {
   private final Claims<V> claims = new Claims<>();
   private final ResourceTable<K, V> table;
   private final OpenValues<K, V> values;
-  private final Lane lane;
+  private final ResourceCacheLane lane;
   private final Opener<? super K, ? extends V> opener;
   private volatile boolean closed;
 
   public ResourceLoads(
       ResourceTable<K, V> table,
       EmbeddedCleaner values,
-      Lane lane,
+      ResourceCacheLane lane,
       Opener<? super K, ? extends V> opener) {
     this.table = table;
     this.values = new OpenValues<>(values, lane);

@@ -4,7 +4,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.RemovalCause;
 import dev.ebbcache.internal.cleanup.SharedResource;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.CacheLane;
 import dev.ebbcache.internal.upkeep.ExpiryTimer;
 import dev.ebbcache.internal.upkeep.Upkeep;
 import java.util.List;
@@ -29,7 +29,7 @@ public final class ResourceTable<K, V> {
   private final Upkeep upkeep;
   private final Cache<K, SharedResource<V>> entries;
 
-  public ResourceTable(Caffeine<Object, Object> policy, boolean expires, Lane lane) {
+  public ResourceTable(Caffeine<Object, Object> policy, boolean expires, CacheLane lane) {
     upkeep = new Upkeep(lane.housekeeping());
     if (expires) {
       policy.scheduler(new ExpiryTimer<>(this, ResourceTable::cleanUp, lane.housekeeping()));

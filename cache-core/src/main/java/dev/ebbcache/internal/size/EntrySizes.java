@@ -1,6 +1,6 @@
 package dev.ebbcache.internal.size;
 
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.HousekeepingLane;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Spliterator;
@@ -36,7 +36,7 @@ public final class EntrySizes {
   /** The mean is partial if one footprint in this many is. */
   private static final int PARTIAL_ONE_IN = 16;
 
-  private final Lane housekeeping;
+  private final HousekeepingLane housekeeping;
   private final Supplier<? extends Spliterator<? extends Sized>> table;
   private final LongSupplier entryCount;
   private final Runnable onChange;
@@ -64,7 +64,7 @@ public final class EntrySizes {
    * @param onChange is run on the lane when {@link #meanBytes} has changed
    */
   public EntrySizes(
-      Lane housekeeping,
+      HousekeepingLane housekeeping,
       Supplier<? extends Spliterator<? extends Sized>> table,
       LongSupplier entryCount,
       Runnable onChange) {

@@ -1,6 +1,6 @@
 package dev.ebbcache.internal.size;
 
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.HousekeepingLane;
 import dev.ebbcache.internal.drain.LinkedTask;
 import java.lang.ref.WeakReference;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -17,7 +17,7 @@ public abstract class PacedTask {
   /** Each allocation that fails costs the application a full collection. */
   private static final long FULL_HEAP_REST_NANOS = 1_000_000_000;
 
-  private final Lane lane;
+  private final HousekeepingLane lane;
   private final long longestRestNanos;
 
   @SuppressWarnings("this-escape") // the trigger is not used before the first request
@@ -29,7 +29,7 @@ public abstract class PacedTask {
   private volatile boolean requested;
   private long restNanos = FIRST_REST_NANOS;
 
-  protected PacedTask(Lane lane, long longestRestNanos) {
+  protected PacedTask(HousekeepingLane lane, long longestRestNanos) {
     this.lane = lane;
     this.longestRestNanos = longestRestNanos;
   }

@@ -1,7 +1,7 @@
 package dev.ebbcache.internal.upkeep;
 
 import com.github.benmanes.caffeine.cache.Scheduler;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.HousekeepingLane;
 import java.lang.ref.WeakReference;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -15,7 +15,7 @@ public final class ExpiryTimer<T> implements Scheduler {
   /** Done, which tells Caffeine that no timer is set. */
   private static final Future<?> NO_TIMER = CompletableFuture.completedFuture(false);
 
-  private final Lane housekeeping;
+  private final HousekeepingLane housekeeping;
   private final WeakReference<T> table;
   private final Consumer<T> cleanUp;
   private final Runnable expire = this::expire; // Linked now, while there is memory.
@@ -23,7 +23,7 @@ public final class ExpiryTimer<T> implements Scheduler {
   private volatile @Nullable Future<?> pending;
 
   /** The function must not refer to the table. */
-  public ExpiryTimer(T table, Consumer<T> cleanUp, Lane housekeeping) {
+  public ExpiryTimer(T table, Consumer<T> cleanUp, HousekeepingLane housekeeping) {
     this.cleanUp = cleanUp;
     this.housekeeping = housekeeping;
     this.table = new WeakReference<>(table);

@@ -4,7 +4,8 @@ import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.drain.Drainer;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.CacheLane;
+import dev.ebbcache.internal.drain.HousekeepingLane;
 import dev.ebbcache.internal.protect.Protectable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -13,7 +14,7 @@ import org.junit.jupiter.api.AfterEach;
 /** As much of a cache as sizing and protection need. */
 public abstract class TableFixture {
   protected final Drainer drainer = Drainer.builder().build();
-  protected final Lane lane = Lane.open(drainer, "cache", "sized").housekeeping();
+  protected final HousekeepingLane lane = CacheLane.open(drainer, "cache", "sized").housekeeping();
   protected final ConcurrentHashMap<Long, Entry> table = new ConcurrentHashMap<>();
   protected final AtomicInteger tableReads = new AtomicInteger();
   protected final AtomicInteger changes = new AtomicInteger();

@@ -4,7 +4,7 @@ import static org.openjdk.jcstress.annotations.Expect.ACCEPTABLE;
 import static org.openjdk.jcstress.annotations.Expect.FORBIDDEN;
 
 import dev.ebbcache.drain.Drainer;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.MapLane;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.openjdk.jcstress.annotations.Actor;
 import org.openjdk.jcstress.annotations.Arbiter;
@@ -19,13 +19,13 @@ import org.openjdk.jcstress.infra.results.II_Result;
 @Outcome(expect = FORBIDDEN, desc = "A task was lost or ran twice.")
 @State
 public class WritersAfterClose {
-  private final Lane lane;
+  private final MapLane lane;
   private final AtomicInteger first = new AtomicInteger();
   private final AtomicInteger second = new AtomicInteger();
 
   public WritersAfterClose() {
     try (Drainer drainer = Drainer.builder().build()) {
-      lane = Lane.open(drainer, "map", null);
+      lane = MapLane.open(drainer, "map", null);
     }
   }
 

@@ -4,7 +4,6 @@ import static org.jetbrains.lincheck.datastructures.ManagedStrategyGuaranteeKt.f
 
 import dev.ebbcache.cache.SlotProbe;
 import dev.ebbcache.cache.SoftCache;
-import dev.ebbcache.internal.drain.Lane;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
@@ -23,7 +22,7 @@ class CacheLinearizabilityTest {
     new View().put(1); // Threads that start inside a scenario would become part of it.
     new ModelCheckingOptions()
         .sequentialSpecification(Sequential.class)
-        .addGuarantee(forClasses(Lane.class.getName()).allMethods().ignore())
+        .addGuarantee(forClasses("dev.ebbcache.drain.ComponentLane").allMethods().ignore())
         .addGuarantee(
             forClasses((String name) -> name.startsWith("com.github.benmanes."))
                 .allMethods()

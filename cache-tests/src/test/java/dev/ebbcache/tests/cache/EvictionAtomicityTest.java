@@ -6,7 +6,6 @@ import dev.ebbcache.RemovalCause;
 import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.heap.HeapBudget;
-import dev.ebbcache.internal.drain.Lane;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
@@ -28,7 +27,7 @@ class EvictionAtomicityTest {
   @Test
   void noInterleavingLosesAnIncrementOrCountsItTwice() {
     new ModelCheckingOptions()
-        .addGuarantee(forClasses(Lane.class.getName()).allMethods().ignore())
+        .addGuarantee(forClasses("dev.ebbcache.drain.ComponentLane").allMethods().ignore())
         .addGuarantee(
             forClasses(
                     (String name) ->

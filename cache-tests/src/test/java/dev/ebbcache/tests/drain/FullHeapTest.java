@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.RemovalCause;
 import dev.ebbcache.drain.Drainer;
-import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.drain.LinkedTask;
+import dev.ebbcache.internal.drain.MapLane;
 import dev.ebbcache.internal.drain.RemovalNotifier;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.MemoryHog;
@@ -31,7 +31,7 @@ class FullHeapTest {
 
   static final class TwoErrors {
     public static void main(String[] args) {
-      Lane lane = Lane.open(Drainer.shared(), "map", null);
+      MapLane lane = MapLane.open(Drainer.shared(), "map", null);
       Runtime runtime = Runtime.getRuntime();
       MemoryHog hog = new MemoryHog();
       for (int i = 0; i < 100 && runtime.freeMemory() > runtime.maxMemory() / 5; i++) {
@@ -54,8 +54,8 @@ class FullHeapTest {
     public static void main(String[] args) {
       Drainer running = Drainer.builder().workers(1).spareWorkers(0).build();
       Drainer unstarted = Drainer.builder().build();
-      Lane lane = Lane.open(running, "map", null);
-      Lane late = Lane.open(unstarted, "map", null);
+      MapLane lane = MapLane.open(running, "map", null);
+      MapLane late = MapLane.open(unstarted, "map", null);
       AtomicInteger heard = new AtomicInteger();
       RemovalNotifier<Object, Object> notifier =
           new RemovalNotifier<>(lane, (key, value, cause) -> heard.incrementAndGet());

@@ -2,7 +2,6 @@ package dev.ebbcache.tests.map;
 
 import static org.jetbrains.lincheck.datastructures.ManagedStrategyGuaranteeKt.forClasses;
 
-import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.drain.StackRoom;
 import dev.ebbcache.map.WeakKeyMap;
 import dev.ebbcache.map.WeakValueMap;
@@ -41,7 +40,7 @@ class MapLinearizabilityTest {
   void everyInterleavingHasASequentialExplanation(Class<?> map) {
     new ModelCheckingOptions()
         .sequentialSpecification(Sequential.class)
-        .addGuarantee(forClasses(Lane.class.getName()).allMethods().ignore())
+        .addGuarantee(forClasses("dev.ebbcache.drain.ComponentLane").allMethods().ignore())
         // It shares nothing, and Lincheck takes a recursion deeper than 20 calls for a livelock.
         .addGuarantee(forClasses(StackRoom.class.getName()).allMethods().ignore())
         // A function against a removal, a key joining a slot that is being vacated, and one winner.

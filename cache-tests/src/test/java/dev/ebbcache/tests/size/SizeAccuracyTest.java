@@ -5,7 +5,8 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.ebbcache.drain.Drainer;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.CacheLane;
+import dev.ebbcache.internal.drain.HousekeepingLane;
 import dev.ebbcache.internal.protect.Protectable;
 import dev.ebbcache.internal.size.EntrySizes;
 import dev.ebbcache.tests.fork.Collector;
@@ -64,7 +65,7 @@ class SizeAccuracyTest {
     }
 
     private static double estimate(Object[] values) {
-      Lane lane = Lane.open(Drainer.shared(), "cache", null).housekeeping();
+      HousekeepingLane lane = CacheLane.open(Drainer.shared(), "cache", null).housekeeping();
       Map<Integer, Entry> table = new ConcurrentHashMap<>();
       EntrySizes sizes =
           new EntrySizes(lane, () -> table.values().spliterator(), table::size, () -> {});
@@ -79,7 +80,7 @@ class SizeAccuracyTest {
   }
 
   private static final class Entry extends Protectable<Object> {
-    Entry(Object value, Lane lane) {
+    Entry(Object value, HousekeepingLane lane) {
       super(value, lane.queue());
     }
 

@@ -1,6 +1,6 @@
-package dev.ebbcache.internal.drain;
+package dev.ebbcache.drain;
 
-import dev.ebbcache.drain.DrainerStats;
+import dev.ebbcache.internal.drain.StackRoom;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -14,7 +14,7 @@ import java.util.function.Supplier;
  * <p>The goals, in order: never lose a cleared reference or a task; never let the application's
  * code hold up unlinking; let no component hold up another; keep the backlog bounded; cost a
  * healthy writer next to nothing. A cleared reference goes from the {@link QueueReader} to its
- * component, which may put a task on its {@link Lane} for a {@link WorkerPool}. The {@link
+ * component, which may put a task on its {@link ComponentLane} for a {@link WorkerPool}. The {@link
  * Watchdog} keeps the pools staffed, and {@link Backpressure} slows writers at either stage. The
  * weak point: a writer is only ever slowed for a bounded time, so tasks that never end still let
  * their lane's queue grow, slowly.
@@ -192,10 +192,10 @@ final class Engine {
    * application's code, which may block: it gets a thread that can be left behind.
    */
   private void dropOffers() {
-    List<Lane.Offer> offers = workers.waitingTasks(Lane.Offer.class);
+    List<ComponentLane.Offer> offers = workers.waitingTasks(ComponentLane.Offer.class);
     if (!offers.isEmpty()) {
       try {
-        threads.startWithoutFactory("closer", () -> offers.forEach(Lane.Offer::drop));
+        threads.startWithoutFactory("closer", () -> offers.forEach(ComponentLane.Offer::drop));
       } catch (RuntimeException | Error e) {
         failures.report(FailureLog.STARTING, e); // close must still interrupt the other threads
       }

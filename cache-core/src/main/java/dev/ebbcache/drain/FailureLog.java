@@ -1,4 +1,4 @@
-package dev.ebbcache.internal.drain;
+package dev.ebbcache.drain;
 
 import dev.ebbcache.internal.log.LogText;
 import dev.ebbcache.internal.log.LogThrottle;
@@ -15,7 +15,6 @@ final class FailureLog {
   // the very handler that must not; a constant is allocated with its class.
   static final String TASK = "A background task";
   static final String UNLINKING = "Unlinking a cleared reference";
-  static final String REPORTING = "Reporting a removal";
   static final String STARTING = "Starting a thread";
   static final String THREAD = "A drainer thread's own work";
 

@@ -1,22 +1,21 @@
-package dev.ebbcache.internal.drain;
+package dev.ebbcache.drain;
 
 import dev.ebbcache.Component;
-import dev.ebbcache.drain.ComponentObserver;
-import dev.ebbcache.drain.ComponentStats;
-import dev.ebbcache.drain.Drainer;
-import dev.ebbcache.drain.DrainerStats;
+import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.LaneSource;
 import dev.ebbcache.internal.option.Options;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The drainer as the application holds it. An engine lives once, so the shared drainer swaps in a
  * new one when it is stopped. The old reference queue is then reachable only from the old
  * components, and what lands in it cannot pin an undeployed application.
  */
-public final class DrainerHandle implements Drainer {
+final class DrainerHandle implements Drainer, LaneSource {
   private static final DrainerHandle SHARED =
       new DrainerHandle(
           new DrainerSettings(
@@ -47,6 +46,11 @@ public final class DrainerHandle implements Drainer {
     return new DrainerHandle(settings, false);
   }
 
+  @Override
+  public Lane openLane(String kind, @Nullable String name) {
+    return ComponentLane.open(this, kind, name);
+  }
+
   boolean restarts() {
     return restarts;
   }
@@ -69,7 +73,7 @@ public final class DrainerHandle implements Drainer {
   public Subscription observe(ComponentObserver observer) {
     Options.notNull("observer", observer);
     if (!engine.isClosed()) {
-      Lane.publishShared(engine, this);
+      ComponentLane.publishShared(engine, this);
     }
     return components.observe(observer);
   }
@@ -94,7 +98,7 @@ public final class DrainerHandle implements Drainer {
       old.close();
       retiring.remove(old);
     }
-    Lane.publishShared(engine, this);
+    ComponentLane.publishShared(engine, this);
   }
 
   /** Also returns the engines that other callers are still closing, as this one must wait too. */

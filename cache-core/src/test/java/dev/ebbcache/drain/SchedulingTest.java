@@ -1,14 +1,14 @@
-package dev.ebbcache.internal.drain;
+package dev.ebbcache.drain;
 
-import static dev.ebbcache.internal.drain.SimulatedPool.TICK;
-import static dev.ebbcache.internal.drain.SimulatedPool.WORKER_LIFE;
+import static dev.ebbcache.drain.SimulatedPool.TICK;
+import static dev.ebbcache.drain.SimulatedPool.WORKER_LIFE;
 import static java.time.Duration.ofDays;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofNanos;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ebbcache.internal.drain.SimulatedPool.Source;
+import dev.ebbcache.drain.SimulatedPool.Source;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.Stream;

@@ -1,4 +1,4 @@
-package dev.ebbcache.internal.drain;
+package dev.ebbcache.drain;
 
 import java.security.PrivilegedAction;
 import java.util.ArrayList;

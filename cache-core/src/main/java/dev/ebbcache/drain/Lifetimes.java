@@ -1,5 +1,7 @@
-package dev.ebbcache.internal.drain;
+package dev.ebbcache.drain;
 
+import dev.ebbcache.internal.drain.Reclaimable;
+import dev.ebbcache.internal.drain.Task;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -21,8 +23,8 @@ final class Lifetimes {
     return retained.remove(object);
   }
 
-  /** See {@link Lane#watch}. */
-  Runnable watch(Lane lane, Object referent, Runnable onEnd) {
+  /** See {@link ComponentLane#watch}. */
+  Runnable watch(ComponentLane lane, Object referent, Runnable onEnd) {
     Watch watch = new Watch(lane, referent, onEnd);
     boolean late;
     synchronized (this) {
@@ -50,11 +52,11 @@ final class Lifetimes {
   }
 
   private final class Watch extends WeakReference<Object> implements Reclaimable, Task, Runnable {
-    private final Lane lane;
+    private final ComponentLane lane;
     private final Runnable onEnd;
     private @Nullable Task next;
 
-    Watch(Lane lane, Object referent, Runnable onEnd) {
+    Watch(ComponentLane lane, Object referent, Runnable onEnd) {
       super(referent, lane.queue());
       this.lane = lane;
       this.onEnd = onEnd;

@@ -1,5 +1,6 @@
-package dev.ebbcache.internal.drain;
+package dev.ebbcache.drain;
 
+import dev.ebbcache.internal.drain.Task;
 import java.util.Iterator;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
@@ -13,7 +14,8 @@ final class Timers {
   private long serial;
   private boolean stopped;
 
-  synchronized Future<?> add(Lane lane, Runnable action, long delayNanos, boolean deferred) {
+  synchronized Future<?> add(
+      ComponentLane lane, Runnable action, long delayNanos, boolean deferred) {
     Timer timer = new Timer(lane, action, elapsed() + delayNanos, serial++, deferred);
     if (stopped) {
       timer.cancel(false);
@@ -37,7 +39,7 @@ final class Timers {
     return Long.MAX_VALUE;
   }
 
-  /** Submits the timers of {@link Lane#defer}, however long they have left. */
+  /** Submits the timers of {@link ComponentLane#defer}, however long they have left. */
   synchronized void submitDeferred() {
     for (Iterator<Timer> all = timers.iterator(); all.hasNext(); ) {
       Timer timer = all.next();
@@ -64,14 +66,14 @@ final class Timers {
   }
 
   private final class Timer extends CompletableFuture<Boolean> implements Task, Comparable<Timer> {
-    private final Lane lane;
+    private final ComponentLane lane;
     private final Runnable action;
     private final long dueAt;
     private final long order;
     private final boolean deferred;
     private @Nullable Task next;
 
-    Timer(Lane lane, Runnable action, long dueAt, long order, boolean deferred) {
+    Timer(ComponentLane lane, Runnable action, long dueAt, long order, boolean deferred) {
       this.lane = lane;
       this.action = action;
       this.dueAt = dueAt;

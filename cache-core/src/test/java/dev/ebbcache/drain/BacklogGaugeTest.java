@@ -1,9 +1,10 @@
-package dev.ebbcache.internal.drain;
+package dev.ebbcache.drain;
 
-import static dev.ebbcache.internal.drain.BacklogGauge.SAMPLING;
+import static dev.ebbcache.drain.BacklogGauge.SAMPLING;
 import static dev.ebbcache.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ebbcache.internal.drain.Reclaimable;
 import java.lang.ref.ReferenceQueue;
 import java.util.HashMap;
 import java.util.List;

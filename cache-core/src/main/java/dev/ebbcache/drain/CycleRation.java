@@ -1,5 +1,6 @@
-package dev.ebbcache.internal.drain;
+package dev.ebbcache.drain;
 
+import dev.ebbcache.internal.drain.Census;
 import java.lang.management.GarbageCollectorMXBean;
 import java.lang.management.ManagementFactory;
 import java.lang.ref.WeakReference;

@@ -1,5 +1,6 @@
-package dev.ebbcache.internal.drain;
+package dev.ebbcache.drain;
 
+import dev.ebbcache.internal.drain.Task;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 

@@ -1,5 +1,6 @@
-package dev.ebbcache.internal.drain;
+package dev.ebbcache.drain;
 
+import dev.ebbcache.internal.drain.Reclaimable;
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
 import java.util.concurrent.ThreadLocalRandom;

@@ -1,4 +1,4 @@
-package dev.ebbcache.internal.drain;
+package dev.ebbcache.drain;
 
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;

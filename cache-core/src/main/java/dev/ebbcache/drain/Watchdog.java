@@ -1,6 +1,5 @@
-package dev.ebbcache.internal.drain;
+package dev.ebbcache.drain;
 
-import dev.ebbcache.internal.drain.Inspection.SlowTask;
 import dev.ebbcache.internal.log.LogThrottle;
 import java.time.Duration;
 import java.util.List;
@@ -127,7 +126,7 @@ final class Watchdog implements Runnable {
   }
 
   private void log(WorkerPool pool, Inspection found) {
-    for (SlowTask task : found.newlySlow) {
+    for (Inspection.SlowTask task : found.newlySlow) {
       logSlowTask(task);
     }
     for (TaskQueue queue : found.newlyPaced) {
@@ -138,7 +137,7 @@ final class Watchdog implements Runnable {
     }
   }
 
-  private void logSlowTask(SlowTask task) {
+  private void logSlowTask(Inspection.SlowTask task) {
     Thread runner = task.thread();
     long dropped = slowTaskLog.acquire();
     if (runner != null && dropped >= 0) {

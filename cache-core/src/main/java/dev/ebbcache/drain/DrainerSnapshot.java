@@ -1,10 +1,9 @@
-package dev.ebbcache.internal.drain;
+package dev.ebbcache.drain;
 
-import dev.ebbcache.drain.DrainerStats;
 import java.time.Duration;
 
 /** The one implementation of {@link DrainerStats}. */
-public record DrainerSnapshot(
+record DrainerSnapshot(
     long estimatedBacklog,
     long pendingTaskCount,
     Duration lag,

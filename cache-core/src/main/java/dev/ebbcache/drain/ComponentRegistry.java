@@ -1,9 +1,6 @@
-package dev.ebbcache.internal.drain;
+package dev.ebbcache.drain;
 
 import dev.ebbcache.Component;
-import dev.ebbcache.drain.ComponentObserver;
-import dev.ebbcache.drain.ComponentStats;
-import dev.ebbcache.drain.Drainer;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -27,7 +24,7 @@ final class ComponentRegistry {
   private final Set<Observation> observations = new LinkedHashSet<>();
 
   /** With {@code once}, does nothing if the lane's engine already lists the component. */
-  Runnable publish(Lane lane, Component component, boolean once) {
+  Runnable publish(ComponentLane lane, Component component, boolean once) {
     Listing listing = new Listing(lane, component);
     List<Report> reports = new ArrayList<>();
     // Loops, since the first cache gets here, and a JVM's first streams take it 10 ms.
@@ -80,11 +77,11 @@ final class ComponentRegistry {
   }
 
   private static final class Listing {
-    final Lane lane;
+    final ComponentLane lane;
     final WeakReference<Component> component;
     final Map<Observation, Report> reports = new HashMap<>(2);
 
-    Listing(Lane lane, Component component) {
+    Listing(ComponentLane lane, Component component) {
       this.lane = lane;
       this.component = new WeakReference<>(component);
     }

@@ -1,5 +1,6 @@
-package dev.ebbcache.internal.drain;
+package dev.ebbcache.drain;
 
+import dev.ebbcache.internal.drain.Task;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -7,13 +8,13 @@ import org.jspecify.annotations.Nullable;
  * the workers for the pool's lock over each one. Only the reader's thread uses it.
  */
 final class TaskBatch {
-  private @Nullable Lane lane;
+  private @Nullable ComponentLane lane;
   private @Nullable Task first;
   private @Nullable Task last;
   private int size;
 
   @SuppressWarnings("ReferenceEquality")
-  void add(Lane to, Task task) {
+  void add(ComponentLane to, Task task) {
     if (to != lane) {
       submit();
       lane = to;
@@ -28,7 +29,7 @@ final class TaskBatch {
   }
 
   void submit() {
-    Lane to = lane;
+    ComponentLane to = lane;
     Task head = first;
     Task tail = last;
     int count = size;

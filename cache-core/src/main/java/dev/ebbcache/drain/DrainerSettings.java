@@ -1,10 +1,10 @@
-package dev.ebbcache.internal.drain;
+package dev.ebbcache.drain;
 
 import java.util.concurrent.ThreadFactory;
 import org.jspecify.annotations.Nullable;
 
 /** A drainer's options, already checked. */
-public record DrainerSettings(
+record DrainerSettings(
     @Nullable String name,
     int workers,
     int spareWorkers,

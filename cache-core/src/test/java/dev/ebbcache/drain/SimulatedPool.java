@@ -1,5 +1,6 @@
-package dev.ebbcache.internal.drain;
+package dev.ebbcache.drain;
 
+import dev.ebbcache.internal.drain.LinkedTask;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
