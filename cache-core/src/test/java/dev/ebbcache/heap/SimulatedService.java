@@ -26,6 +26,7 @@ final class SimulatedService {
 
   private static final long APPLICATION = 100 * MB;
   private static final long REQUEST_NANOS = 10_000;
+  private static final long STALL_NANOS = 4_000_000;
   private static final long COLLECTION_INTERVAL_NANOS = 100_000_000;
 
   final class Cache extends PaperCache {
@@ -83,11 +84,12 @@ final class SimulatedService {
       }
       misses++;
       demand.missed(hash);
-      nanos += missNanos;
+      long start = nanos;
+      nanos += missNanos + (stallShare > 0 && isStalled(missNanos) ? STALL_NANOS : 0);
       if (readsThenPuts) {
         demand.put(hash);
       } else {
-        demand.loaded(nanos - missNanos, nanos, 1);
+        demand.loaded(start, nanos, 1);
       }
       store(key);
     }
@@ -109,6 +111,9 @@ final class SimulatedService {
 
   /** The collector's time over the application's, with as much live data as free room. */
   double collectorCost = 0.3;
+
+  /** The time that loads lose to other threads, a few milliseconds at once, over their own. */
+  double stallShare;
 
   private final SplittableRandom random;
   private final BudgetController controller;
@@ -167,6 +172,10 @@ final class SimulatedService {
       collect(nanos - from);
     }
     return (double) (served - servedBefore) * 1e9 / (double) (nanos - start);
+  }
+
+  private boolean isStalled(long duringNanos) {
+    return random.nextDouble() * STALL_NANOS < stallShare * (double) duringNanos;
   }
 
   private void collect(long ran) {

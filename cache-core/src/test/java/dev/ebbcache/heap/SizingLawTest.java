@@ -129,6 +129,16 @@ class SizingLawTest {
   }
 
   @Test
+  void missesThatBecomeCheapAreSoonKnownAsSuch() {
+    Cache cache = service.add(service.zipf(4), 1_000);
+    service.run(20);
+    cache.missNanos = 10_000;
+    service.run(10);
+
+    assertThat(cache.account.sizing().missCost().orElseThrow().toNanos()).isLessThan(20_000);
+  }
+
+  @Test
   void aCacheThatTheCollectorKeepsSmallWouldGainFromMoreHeap() {
     Cache cache = service.add(service.uniform(0.8), 100, Duration.ofSeconds(1));
     for (int i = 0; i < 200; i++) {
@@ -170,6 +180,25 @@ class SizingLawTest {
     assertThat(shares.getMax() / shares.getMin()).isLessThan(5);
     assertThat(caches.stream().mapToDouble(cache -> cache.account.pace).sum())
         .isCloseTo(1, within(0.01));
+  }
+
+  @Test
+  void fiftyCachesSettleThoughSomeOfTheirLoadsAreStalled() {
+    service.stallShare = 0.4;
+    List<Cache> caches =
+        Stream.generate(() -> service.add(service.zipf(0.08), 20)).limit(50).toList();
+    service.run(15);
+    var shares = Stream.generate(DoubleSummaryStatistics::new).limit(50).toList();
+    for (int look = 0; look < 40; look++) {
+      service.run(0.1);
+      for (int i = 0; i < 50; i++) {
+        shares.get(i).accept(caches.get(i).share());
+      }
+    }
+
+    double swing = shares.stream().mapToDouble(each -> each.getMax() - each.getMin()).sum();
+    double held = shares.stream().mapToDouble(DoubleSummaryStatistics::getAverage).sum();
+    assertThat(swing / held).isLessThan(0.15);
   }
 
   @Test

@@ -12,6 +12,7 @@ enum NamedWorkload {
   CHEAP("--miss=2 --value-size=256 --read-then-put", 2, 5, 10),
   ARRAYS("--shape=BYTES --value-size=32k --miss=100 --pattern=UNIFORM --keys=100", 60, 70, 80),
   WAITING("--miss=1000 --waiting --threads=64", 40, 50, 60),
+  REMOTE("--shape=BYTES --value-size=16k --miss=10000 --waiting --threads=64", 60, 70, 80),
   LOOP("--shape=BYTES --value-size=4k --miss=30 --pattern=LOOP --keys=35", 30, 40, 50),
   SCANS("--pattern=SCANS --miss=20 --read-then-put", 10, 20, 30),
   FIFTY("--caches=50", 10, 20, 30),

@@ -11,12 +11,11 @@ public final class Worth {
   /** Unknown means dear: about a query to another machine. */
   private static final double UNKNOWN_MISS_NANOS = 10e6;
 
-  /** The past fades by a factor of e in this time, but no faster than the next three allow. */
+  /** The past fades by a factor of e in this time, but no faster than the next two allow. */
   private static final double MEMORY_SECONDS = 2;
 
   private static final double MEMORY_UPDATES = 3;
-  private static final double MEMORY_SAMPLES = 1_000;
-  private static final double MEMORY_TIMINGS = 100;
+  private static final double MEMORY_SAMPLES = 5_000;
 
   /** A hit rate that has moved this far means another workload, and the past is not kept for it. */
   private static final double CHANGED_HIT_RATE = 0.03;
@@ -67,8 +66,8 @@ public final class Worth {
       double heapEntries) {}
 
   private final Demand demand;
-  private final Mean loads = new Mean();
-  private final Mean refills = new Mean();
+  private final MeanTime loads = new MeanTime();
+  private final MeanTime refills = new MeanTime();
 
   private @Nullable Reuses reuses;
   private MissCurve curve = MissCurve.UNKNOWN;
@@ -262,32 +261,6 @@ public final class Worth {
   }
 
   private double measuredMissNanos() {
-    return loads.count >= refills.count ? loads.value() : refills.value();
-  }
-
-  /** A fading mean, taken from running totals that may wrap. */
-  private static final class Mean {
-    /** The rate from one collection to the next may fall by this factor and mean nothing. */
-    private static final double SLOWING = 2;
-
-    private long lastTotal;
-    private long lastCount;
-    private double total;
-    private double count;
-
-    void update(long newTotal, long newCount, double keptByTime) {
-      // Dearer misses come more slowly, and must not be outvoted by the many quick ones before.
-      double atThisRate = (double) (newCount - lastCount) / Math.max(1e-9, 1 - keptByTime);
-      double memory = Math.max(MEMORY_TIMINGS, keptByTime * Math.min(count, SLOWING * atThisRate));
-      double kept = Math.min(1, memory / (count + 1));
-      total = total * kept + (double) (newTotal - lastTotal);
-      count = count * kept + (double) (newCount - lastCount);
-      lastTotal = newTotal;
-      lastCount = newCount;
-    }
-
-    double value() {
-      return count == 0 ? Double.NaN : total / count;
-    }
+    return loads.recentCount() >= refills.recentCount() ? loads.nanos() : refills.nanos();
   }
 }
