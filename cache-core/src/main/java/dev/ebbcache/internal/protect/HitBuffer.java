@@ -9,12 +9,16 @@ import org.jspecify.annotations.Nullable;
  * only reads.
  */
 final class HitBuffer<V> {
-  private final @Nullable Protectable<V>[] entries;
+  private static final Protectable<?>[] NO_ROOM = {};
+
+  private volatile @Nullable Protectable<?>[] entries = NO_ROOM;
   private int next;
 
-  @SuppressWarnings("unchecked") // the array never leaves this class
-  HitBuffer(int capacity) {
-    entries = (Protectable<V>[]) new Protectable<?>[capacity];
+  /** Until this is called the buffer takes no memory, and drops everything. */
+  void ensureCapacity(int capacity) {
+    if (entries.length < capacity) {
+      entries = new Protectable<?>[capacity];
+    }
   }
 
   int capacity() {
@@ -34,12 +38,13 @@ final class HitBuffer<V> {
     next = 0;
   }
 
+  @SuppressWarnings("unchecked") // only offer stores there
   @Nullable Protectable<V> peek(int index) {
-    return entries[index];
+    return (Protectable<V>) entries[index];
   }
 
   @Nullable Protectable<V> take(int index) {
-    Protectable<V> entry = entries[index];
+    Protectable<V> entry = peek(index);
     if (entry != null) {
       entries[index] = null;
     }

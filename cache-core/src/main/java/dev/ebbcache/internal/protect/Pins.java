@@ -7,19 +7,17 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The protected entries, their values and their bytes, packed at the front of parallel arrays. Only
- * adding and trimming need memory. The caller holds the set's lock, except to read the totals.
+ * The protected entries, their values and their bytes, packed in pairs at the front of two arrays.
+ * Only adding and trimming need memory. The caller holds the set's lock, except to read the totals.
  */
 final class Pins<V> {
   private static final int SMALLEST_CAPACITY = 16;
 
-  private @Nullable Object[] entries = new Object[0];
+  /** Each entry, and then its value. Being here is what protects a value. */
+  private @Nullable Object[] pinned = {};
 
-  /** Being here is what protects a value. */
-  private @Nullable Object[] values = new Object[0];
-
-  private int[] reached = new int[0];
-  private int[] own = new int[0];
+  /** The bytes that each entry reaches, and then its own. */
+  private int[] sizes = {};
 
   private volatile int count;
   private volatile long bytes;
@@ -45,76 +43,74 @@ final class Pins<V> {
   }
 
   long bytesOf(Protectable<V> entry) {
-    return reached[entry.place - 1];
+    return sizes[pairOf(entry)];
   }
 
   @SuppressWarnings("unchecked") // only add stores there
   Protectable<V> get(int index) {
-    return (Protectable<V>) requireNonNull(entries[index]);
+    return (Protectable<V>) requireNonNull(pinned[2 * index]);
   }
 
   /** Does nothing if the entry has been retired. */
   void add(Protectable<V> entry, V value, Footprint footprint) {
     int index = count;
-    if (index == entries.length) {
-      resize(Math.max(SMALLEST_CAPACITY, index + index / 2));
+    if (2 * index == pinned.length) {
+      resize(index + index / 2);
     }
     if (entry.leaveUnprotectedFor(index + 1)) {
-      entries[index] = entry;
-      values[index] = value;
+      pinned[2 * index] = entry;
+      pinned[2 * index + 1] = value;
       count = index + 1;
-      setBytes(index, (int) footprint.reachedBytes(), (int) footprint.ownBytes());
+      update(entry, footprint);
     }
   }
 
   void update(Protectable<V> entry, Footprint footprint) {
-    setBytes(entry.place - 1, (int) footprint.reachedBytes(), (int) footprint.ownBytes());
+    setBytes(pairOf(entry), (int) footprint.reachedBytes(), (int) footprint.ownBytes());
   }
 
   /** Moves the last entry into the gap. */
   void remove(Protectable<V> entry, int newPlace) {
-    int index = entry.place - 1;
     int last = count - 1;
-    setBytes(index, 0, 0);
     Protectable<V> moved = get(last);
-    entries[index] = moved;
-    values[index] = values[last];
-    reached[index] = reached[last];
-    own[index] = own[last];
-    if (moved != entry) {
-      moved.place = index + 1;
+    int gap = pairOf(entry);
+    setBytes(gap, 0, 0);
+    for (int half = 0; half < 2; half++) {
+      pinned[gap + half] = pinned[2 * last + half];
+      sizes[gap + half] = sizes[2 * last + half];
+      pinned[2 * last + half] = null;
+      sizes[2 * last + half] = 0;
     }
-    entries[last] = null;
-    values[last] = null;
-    reached[last] = 0;
-    own[last] = 0;
+    moved.place = entry.place;
     count = last;
     entry.place = newPlace;
   }
 
   /** Gives back the room of a set that was once much larger. */
   void trim() {
-    if (entries.length > SMALLEST_CAPACITY && count < entries.length / 4) {
-      resize(Math.max(SMALLEST_CAPACITY, 2 * count));
+    int capacity = pinned.length / 2;
+    if (capacity > SMALLEST_CAPACITY && count < capacity / 4) {
+      resize(2 * count);
     }
   }
 
-  private void setBytes(int index, int newReached, int newOwn) {
-    long before = bytes;
-    bytes = before + newReached - reached[index];
-    ownBytes += (long) newOwn - own[index];
-    reached[index] = newReached;
-    own[index] = newOwn;
+  private static int pairOf(Protectable<?> entry) {
+    return 2 * (entry.place - 1);
   }
 
-  /** Allocates all before it changes anything, since any allocation may fail. */
+  private void setBytes(int pair, int reached, int own) {
+    long before = bytes;
+    bytes = before + reached - sizes[pair];
+    ownBytes += (long) own - sizes[pair + 1];
+    sizes[pair] = reached;
+    sizes[pair + 1] = own;
+  }
+
+  /** Allocates both before it changes either, since any allocation may fail. */
   private void resize(int capacity) {
-    @Nullable Object[] newEntries = Arrays.copyOf(entries, capacity);
-    @Nullable Object[] newValues = Arrays.copyOf(values, capacity);
-    int[] newReached = Arrays.copyOf(reached, capacity);
-    own = Arrays.copyOf(own, capacity);
-    entries = newEntries;
-    values = newValues;
-    reached = newReached;
+    int length = 2 * Math.max(SMALLEST_CAPACITY, capacity);
+    int[] newSizes = Arrays.copyOf(sizes, length);
+    pinned = Arrays.copyOf(pinned, length);
+    sizes = newSizes;
   }
 }

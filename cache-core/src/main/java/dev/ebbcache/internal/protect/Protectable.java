@@ -2,11 +2,10 @@ package dev.ebbcache.internal.protect;
 
 import dev.ebbcache.internal.size.Sized;
 import java.lang.ref.ReferenceQueue;
-import java.lang.ref.SoftReference;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
 
-/** The part of a cache's entry that belongs to its {@link ProtectedSet}: seven bytes. */
-public abstract class Protectable<V> extends SoftReference<V> implements Sized {
+/** The part of a cache's entry that belongs to its {@link ProtectedSet}: six bytes. */
+public abstract class Protectable<V> extends Sized<V> {
   static final int UNPROTECTED = 0;
   static final int RETIRED = -1;
 
@@ -23,8 +22,6 @@ public abstract class Protectable<V> extends SoftReference<V> implements Sized {
   /** See {@link Heat}. */
   short heat;
 
-  private byte tag;
-
   protected Protectable(V value, ReferenceQueue<Object> queue) {
     super(value, queue);
   }
@@ -39,16 +36,6 @@ public abstract class Protectable<V> extends SoftReference<V> implements Sized {
 
   public final boolean isRetired() {
     return place == RETIRED;
-  }
-
-  @Override
-  public final byte tag() {
-    return tag;
-  }
-
-  @Override
-  public final void setTag(byte tag) {
-    this.tag = tag;
   }
 
   final boolean leaveUnprotectedFor(int newPlace) {

@@ -35,7 +35,7 @@ public final class ProtectedSet<V> {
   /** In one run, so many of the entries that were hit are weighed again, and as many in turn. */
   private static final int REWEIGHED = 16;
 
-  /** Until the budget has spoken, the cap is one part in this many of the heap. */
+  /** Until the heap budget has set one, the cap is one part in this many of the heap. */
   private static final int FIRST_CAP_PARTS = 32;
 
   /** A set with one part in this many of its cap left has room, however large its entries are. */
@@ -48,8 +48,8 @@ public final class ProtectedSet<V> {
   private final LongSupplier cacheWeight;
   private final @Nullable EntrySizes sizes;
   private final Heat heat;
-  private final HitBuffer<V> candidates;
-  private final HitBuffer<V> protectedHits;
+  private final HitBuffer<V> candidates = new HitBuffer<>();
+  private final HitBuffer<V> protectedHits = new HitBuffer<>();
   private final PacedTask task;
   private final Pins<V> pins = new Pins<>();
 
@@ -79,8 +79,6 @@ public final class ProtectedSet<V> {
     this.cacheWeight = cacheWeight;
     this.sizes = sizes;
     this.heat = new Heat(entryCount);
-    this.candidates = new HitBuffer<>(share == 0 ? 0 : MOST_CANDIDATES);
-    this.protectedHits = new HitBuffer<>(share == 0 ? 0 : REWEIGHED);
     this.task =
         new PacedTask(housekeeping, LONGEST_REST_NANOS) {
           @Override
@@ -89,6 +87,15 @@ public final class ProtectedSet<V> {
           }
         };
     this.maximumBytes = share == 0 ? 0 : Runtime.getRuntime().maxMemory() / FIRST_CAP_PARTS;
+    beforeStore();
+  }
+
+  /** Makes the buffers, which an empty cache does not need and a hit must not have to make. */
+  public void beforeStore() {
+    if (candidates.capacity() == 0 && share != 0) {
+      protectedHits.ensureCapacity(REWEIGHED);
+      candidates.ensureCapacity(MOST_CANDIDATES);
+    }
   }
 
   public long count() {
@@ -116,7 +123,7 @@ public final class ProtectedSet<V> {
 
   /** Passes an entry's heat on to the one that overwrites it. It does not retire the old one. */
   public void replace(Protectable<V> old, Protectable<V> entry) {
-    entry.setTag(old.tag());
+    entry.inheritTag(old);
     entry.heat = old.heat;
     if (heat.of(entry) > 0) {
       offer(entry);

@@ -1,16 +1,22 @@
 package dev.ebbcache.internal.size;
 
+import java.lang.reflect.Proxy;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.RandomAccess;
 import java.util.SplittableRandom;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
-/** Elements picked at random from an array, or from a collection or map of a known {@link Kind}. */
+/** Elements picked at random from an array, or from another container of a known {@link Kind}. */
 final class Elements {
   /** What can only be iterated is picked from its start: one element in this many at the least. */
   private static final int LONGEST_STRIDE = 8;
@@ -24,11 +30,15 @@ final class Elements {
   /** The elements that an iterator had to pass over. */
   int skipped;
 
-  /** Picks {@code wanted} of {@code length} elements, or fewer if the container is changing. */
-  Elements(Object container, int length, int wanted, SplittableRandom random) {
-    width = container instanceof Map ? 2 : 1;
+  /** Picks up to {@code quota} elements: fewer if the container is changing, or does not tell. */
+  Elements(Kind kind, Object container, int length, int quota, SplittableRandom random) {
+    int wanted = Math.min(length, quota);
+    boolean isHolder = kind == Kind.HOLDER;
+    width = (isHolder ? isEntry(container) : container instanceof Map) ? 2 : 1;
     try {
-      if (container instanceof Map<?, ?> map) {
+      if (isHolder) {
+        pickContent(container);
+      } else if (container instanceof Map<?, ?> map) {
         pickInOrder(map.entrySet().iterator(), length, wanted, random);
       } else if (container instanceof Collection<?> collection
           && !(container instanceof List && container instanceof RandomAccess)) {
@@ -49,15 +59,43 @@ final class Elements {
       for (int next = position(i, wanted, span, random); i + skipped < next; skipped++) {
         iterator.next();
       }
-      Object element = iterator.next();
-      if (width == 2) {
-        Map.Entry<?, ?> mapping = (Map.Entry<?, ?>) element;
-        Object value = mapping.getValue();
-        picked.add(mapping.getKey());
-        picked.add(value);
-      } else {
-        picked.add(element);
-      }
+      pick(iterator.next());
+    }
+  }
+
+  private void pick(@Nullable Object element) {
+    if (width == 2 && element instanceof Map.Entry<?, ?> mapping) {
+      Object value = mapping.getValue();
+      picked.add(mapping.getKey());
+      picked.add(value);
+    } else {
+      picked.add(element);
+    }
+  }
+
+  /** A proxy may have the interface too, but its methods are the user's. */
+  private static boolean isEntry(Object holder) {
+    return holder instanceof Map.Entry && !(holder instanceof Proxy);
+  }
+
+  @SuppressWarnings("ByteBufferBackingArray") // a slice keeps the whole array alive
+  private void pickContent(Object holder) {
+    if (holder instanceof Optional<?> optional) {
+      pick(optional.orElse(null));
+    } else if (holder instanceof AtomicReference<?> reference) {
+      pick(reference.get());
+    } else if (holder instanceof ConcurrentHashMap.KeySetView<?, ?> keys) {
+      pick(keys.getMap());
+    } else if (holder instanceof ByteBuffer buffer) {
+      pick(buffer.array());
+    } else if (holder instanceof Proxy) {
+      pick(Proxy.getInvocationHandler(holder));
+    } else if (holder instanceof Map.Entry) {
+      pick(holder);
+    } else if (holder instanceof CompletableFuture<?> future
+        && future.isDone()
+        && !future.isCompletedExceptionally()) {
+      pick(future.join());
     }
   }
 

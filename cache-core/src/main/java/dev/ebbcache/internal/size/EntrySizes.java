@@ -25,7 +25,6 @@ public final class EntrySizes {
   private static final int STEPS_PER_SAMPLE = 256;
   private static final int STEPS_PER_INSERT = 32;
   private static final int MOST_INSERTS_COUNTED = 512;
-  private static final int INSERTS_PER_REFRESH = 64;
 
   /** Enough to tell what entries share, even if each takes all the steps of a sample. */
   private static final int FEWEST_ENTRIES = 4;
@@ -37,7 +36,7 @@ public final class EntrySizes {
   private static final int PARTIAL_ONE_IN = 16;
 
   private final HousekeepingLane housekeeping;
-  private final Supplier<? extends Spliterator<? extends Sized>> table;
+  private final Supplier<? extends Spliterator<? extends Sized<?>>> table;
   private final LongSupplier entryCount;
   private final Runnable onChange;
   private final PacedTask task;
@@ -65,7 +64,7 @@ public final class EntrySizes {
    */
   public EntrySizes(
       HousekeepingLane housekeeping,
-      Supplier<? extends Spliterator<? extends Sized>> table,
+      Supplier<? extends Spliterator<? extends Sized<?>>> table,
       LongSupplier entryCount,
       Runnable onChange) {
     this.housekeeping = housekeeping;
@@ -83,24 +82,15 @@ public final class EntrySizes {
 
   /** To be called when an entry is in the table. Needs no memory, and mostly reads two fields. */
   public void inserted() {
-    countInserts(1);
+    if (inserts < MOST_INSERTS_COUNTED) {
+      inserts++; // A lost update only makes a sample smaller.
+    }
+    task.request();
   }
 
   /** See {@link Allowance#pace}. */
   public void pace(double share) {
     allowance.pace(share);
-  }
-
-  /** Asks for a sample, because the entries may have changed in some other way. */
-  public void refresh() {
-    countInserts(INSERTS_PER_REFRESH);
-  }
-
-  private void countInserts(int count) {
-    if (inserts < MOST_INSERTS_COUNTED) {
-      inserts += count; // A lost update only makes a sample smaller.
-    }
-    task.request();
   }
 
   /**
@@ -117,7 +107,7 @@ public final class EntrySizes {
   }
 
   /** Weighs all of one entry. For the housekeeping lane; the caller pays for the steps. */
-  public Footprint weigh(Sized entry, Object value) {
+  public Footprint weigh(Sized<?> entry, Object value) {
     return scale.weighWhole(entry, value, entryCount.getAsLong());
   }
 
@@ -168,7 +158,7 @@ public final class EntrySizes {
 
   /** The taking of one sample. */
   private final class Round {
-    final List<Sized> entries = new ArrayList<>();
+    final List<Sized<?>> entries = new ArrayList<>();
     long spent;
 
     private final List<Footprint> footprints = new ArrayList<>();
@@ -202,8 +192,8 @@ public final class EntrySizes {
       return !entries.isEmpty() && entries.size() < FEWEST_ENTRIES;
     }
 
-    private boolean weighAll(List<Sized> slice) {
-      for (Sized entry : slice) {
+    private boolean weighAll(List<Sized<?>> slice) {
+      for (Sized<?> entry : slice) {
         // Stopping within a slice favours its first entries, so it takes a large overdraft.
         if (spent > 2 * steps && entries.size() >= FEWEST_ENTRIES) {
           return false;

@@ -1,25 +1,16 @@
 package dev.ebbcache.internal.size;
 
 import java.lang.reflect.Array;
-import java.lang.reflect.Proxy;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collection;
-import java.util.Collections;
-import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.concurrent.atomic.AtomicLongArray;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.AtomicReferenceArray;
-import org.jspecify.annotations.Nullable;
 
 /**
  * How an object is sized. The JDK's fields cannot be read, so its classes are asked through their
@@ -203,26 +194,5 @@ enum Kind {
 
   private static long powerOfTwoFrom(long least) {
     return Long.highestOneBit(2 * least - 1);
-  }
-
-  /** What a {@link #HOLDER} holds, or null if it does not tell, as a future that has no value. */
-  @SuppressWarnings("ByteBufferBackingArray") // a slice keeps the whole array alive
-  static @Nullable List<?> contentsOf(Object holder) {
-    if (holder instanceof Optional<?> optional) {
-      return Collections.singletonList(optional.orElse(null));
-    } else if (holder instanceof AtomicReference<?> reference) {
-      return Collections.singletonList(reference.get());
-    } else if (holder instanceof CompletableFuture<?> future) {
-      boolean hasValue = future.isDone() && !future.isCompletedExceptionally();
-      return hasValue ? Collections.singletonList(future.join()) : null;
-    } else if (holder instanceof ConcurrentHashMap.KeySetView<?, ?> keys) {
-      return List.of(keys.getMap());
-    } else if (holder instanceof ByteBuffer buffer) {
-      return List.of(buffer.array());
-    } else if (holder instanceof Proxy) {
-      return List.of(Proxy.getInvocationHandler(holder));
-    }
-    Map.Entry<?, ?> entry = (Map.Entry<?, ?>) holder;
-    return Arrays.asList(entry.getKey(), entry.getValue());
   }
 }

@@ -3,7 +3,7 @@ package dev.ebbcache.internal.size;
 import dev.ebbcache.internal.drain.HousekeepingLane;
 import dev.ebbcache.internal.drain.LinkedTask;
 import java.lang.ref.WeakReference;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /**
  * Background work that may be requested at any rate. It runs at once if it has been idle, and rests
@@ -17,16 +17,18 @@ public abstract class PacedTask {
   /** Each allocation that fails costs the application a full collection. */
   private static final long FULL_HEAP_REST_NANOS = 1_000_000_000;
 
+  // In each state but IDLE the trigger is queued, running or waiting for its timer.
+  private static final int IDLE = 0;
+  private static final int SERVED = 1;
+  private static final int REQUESTED = 2;
+
   private final HousekeepingLane lane;
   private final long longestRestNanos;
 
   @SuppressWarnings("this-escape") // the trigger is not used before the first request
   private final Trigger trigger = new Trigger(this);
 
-  /** Whether the trigger is queued, running or waiting for its timer. */
-  private final AtomicBoolean active = new AtomicBoolean();
-
-  private volatile boolean requested;
+  private final AtomicInteger state = new AtomicInteger(IDLE);
   private long restNanos = FIRST_REST_NANOS;
 
   protected PacedTask(HousekeepingLane lane, long longestRestNanos) {
@@ -37,31 +39,24 @@ public abstract class PacedTask {
   /** The work. Not a lambda, whose linking would delay the JVM's first cache. */
   protected abstract void run();
 
-  /** Needs no memory. All calls but the first since the last run only read one field. */
+  /** Needs no memory. All calls but the first since the last run only read. */
   public final void request() {
-    if (!requested) {
-      requested = true;
-      if (active.compareAndSet(false, true)) {
-        lane.submit(trigger);
-      }
+    if (state.get() != REQUESTED && state.getAndSet(REQUESTED) == IDLE) {
+      lane.submit(trigger);
     }
   }
 
   private void takeTurn() {
-    if (!requested) {
-      active.set(false);
-      // A request since the first look found the task active, and so submitted nothing.
-      if (!requested || !active.compareAndSet(false, true)) {
-        return;
-      }
+    if (state.compareAndSet(SERVED, IDLE)) {
+      return;
     }
-    requested = false;
+    state.set(SERVED);
     long rest = restNanos;
     restNanos = Math.min(2 * rest, longestRestNanos);
     try {
       run();
     } catch (OutOfMemoryError e) {
-      requested = true;
+      state.set(REQUESTED);
       rest = FULL_HEAP_REST_NANOS;
     } finally {
       restFor(rest);
@@ -72,8 +67,7 @@ public abstract class PacedTask {
     try {
       var unused = lane.defer(trigger, nanos);
     } catch (OutOfMemoryError e) {
-      active.set(false); // With no timer, it is for the next request to start the task.
-      requested = false;
+      state.set(IDLE); // With no timer, it is for the next request to start the task.
     }
   }
 

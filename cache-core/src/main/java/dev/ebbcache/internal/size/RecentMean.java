@@ -47,21 +47,18 @@ final class RecentMean {
   /** Returns the mean with this sample. */
   double add(Sample newest) {
     samples.add(0, newest);
-    List<Sample> windows = new ArrayList<>();
-    Sample window = newest;
-    windows.add(window);
-    while (windows.size() < Math.min(samples.size(), MOST_SAMPLES)) {
-      Sample longer = window.plus(samples.get(windows.size()));
+    List<Sample> windows = new ArrayList<>(List.of(newest));
+    for (int n = 1; n < Math.min(samples.size(), MOST_SAMPLES); n++) {
+      Sample longer = windows.get(n - 1).plus(samples.get(n));
       if (!allAgree(windows, longer)) {
         break;
       }
-      window = longer;
-      windows.add(window);
+      windows.add(longer);
     }
     while (samples.size() > windows.size()) {
       samples.remove(samples.size() - 1);
     }
-    return window.mean;
+    return windows.get(windows.size() - 1).mean;
   }
 
   private static boolean allAgree(List<Sample> windows, Sample longer) {

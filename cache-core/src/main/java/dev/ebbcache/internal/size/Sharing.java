@@ -15,11 +15,11 @@ import java.util.Arrays;
  */
 final class Sharing {
   private static final int WAYS = 4;
-  private static final int FIRST_SLOTS = 64;
-  private static final int MOST_SLOTS = 4_096;
+  private static final int FIRST_LENGTH = 64;
+  private static final int GREATEST_LENGTH = 4_096;
 
   /** One large entry must not push out all the rest. A walk finds those near the root first. */
-  private static final int MOST_ADDED_BY_A_WALK = MOST_SLOTS / 8;
+  private static final int MOST_ADDED_BY_A_WALK = GREATEST_LENGTH / 8;
 
   /** An object earns this much credit with each draw that reaches it, and every draw costs one. */
   private static final int CREDIT_OF_A_SIGHTING = 8;
@@ -32,13 +32,13 @@ final class Sharing {
   /** For how many more draws an object is remembered with each further owner. */
   private static final int DRAWS_KEPT_PER_OWNER = 4_096;
 
-  private int[] hashes = new int[FIRST_SLOTS];
+  private int[] hashes = new int[FIRST_LENGTH];
 
-  /** One bit for each tag that has reached the object; zero in an empty slot. */
-  private long[] owners = new long[FIRST_SLOTS];
+  /** One bit for each tag that has reached the object; zero where the table is empty. */
+  private long[] owners = new long[FIRST_LENGTH];
 
   /** The draw at which the object's credit runs out. */
-  private int[] creditEnds = new int[FIRST_SLOTS];
+  private int[] creditEnds = new int[FIRST_LENGTH];
 
   private long added;
   private long draws;
@@ -46,19 +46,27 @@ final class Sharing {
   private long tagsDrawn;
   private long discoveries;
 
-  /** Begins the walk of a randomly drawn entry, which adds to what is known. */
-  Visit learnFrom(Sized entry, long entryCount) {
-    if (entry.tag() == 0) {
-      entry.setTag((byte) (1 + tagsGiven++ % Long.SIZE));
-    }
-    draws++;
-    tagsDrawn |= bitOf(entry);
-    return new Visit(bitOf(entry), entryCount, /* learns= */ true);
-  }
+  // The walk that is under way.
+  private long owner;
+  private boolean learns;
+  private long addedBeforeWalk;
 
-  /** Begins a walk that adds nothing. An entry that was chosen says nothing about the others. */
-  Visit consultFor(Sized entry, long entryCount) {
-    return new Visit(bitOf(entry), entryCount, /* learns= */ false);
+  /** How many entries each drawn one stands for. */
+  private double entriesPerDraw = 1;
+
+  /** Only an entry that was drawn at random adds to what is known: no other speaks for the rest. */
+  void beginWalk(Sized<?> entry, long entryCount, boolean drawn) {
+    if (drawn && entry.tag == 0) {
+      entry.tag = (byte) (1 + tagsGiven++ % Long.SIZE);
+    }
+    owner = entry.tag == 0 ? 0 : 1L << (entry.tag - 1);
+    if (drawn) {
+      draws++;
+      tagsDrawn |= owner;
+    }
+    learns = drawn;
+    addedBeforeWalk = added;
+    entriesPerDraw = Math.max(1, (double) entryCount / Math.max(1, draws));
   }
 
   /** Rises whenever something is learned that would have made an earlier walk come out lighter. */
@@ -66,15 +74,47 @@ final class Sharing {
     return discoveries;
   }
 
-  private static long bitOf(Sized entry) {
-    return entry.tag() == 0 ? 0 : 1L << (entry.tag() - 1);
+  /**
+   * The part of the object that the entry is charged for: zero if it is common, which the key and
+   * the value themselves never are.
+   */
+  double portionOf(Object object, boolean isRoot) {
+    int hash = System.identityHashCode(object);
+    int index = indexOf(hash);
+    if (index < 0) {
+      if (learns && added - addedBeforeWalk < MOST_ADDED_BY_A_WALK) {
+        add(hash);
+      }
+      return 1;
+    }
+    if (learns) {
+      sight(index);
+    }
+    if (!isRoot && isCommon(index)) {
+      return 0;
+    }
+    double others = Long.bitCount(owners[index] & ~owner);
+    if (tagsGiven > Long.SIZE) {
+      // Owners now share tags. This is the number that is expected to set so many bits.
+      others = -Long.SIZE * Math.log1p(-others / (Long.SIZE + 0.5));
+    }
+    return 1 / (1 + others * entriesPerDraw);
   }
 
-  private int slotOf(int hash) {
+  private void sight(int index) {
+    if ((owners[index] & owner) == 0 && !isCommon(index)) {
+      discoveries++;
+    }
+    owners[index] |= owner;
+    int credit = Math.max(0, creditOf(index)) + CREDIT_OF_A_SIGHTING;
+    creditEnds[index] = (int) draws + Math.min(MOST_CREDIT, credit);
+  }
+
+  private int indexOf(int hash) {
     int first = firstWayOf(hash);
-    for (int slot = first; slot < first + WAYS; slot++) {
-      if (hashes[slot] == hash && owners[slot] != 0) {
-        return slot;
+    for (int index = first; index < first + WAYS; index++) {
+      if (hashes[index] == hash && owners[index] != 0) {
+        return index;
       }
     }
     return -1;
@@ -84,14 +124,14 @@ final class Sharing {
     return hash & (hashes.length - WAYS);
   }
 
-  private void add(int hash, long owner) {
-    if (++added > hashes.length / 4 && hashes.length < MOST_SLOTS) {
+  private void add(int hash) {
+    if (++added > hashes.length / 4 && hashes.length < GREATEST_LENGTH) {
       grow();
     }
     int first = firstWayOf(hash);
     int victim = first;
-    for (int slot = first + 1; slot < first + WAYS; slot++) {
-      victim = worthOf(slot) < worthOf(victim) ? slot : victim;
+    for (int index = first + 1; index < first + WAYS; index++) {
+      victim = worthOf(index) < worthOf(victim) ? index : victim;
     }
     hashes[victim] = hash;
     owners[victim] = owner;
@@ -105,82 +145,29 @@ final class Sharing {
     creditEnds = Arrays.copyOf(creditEnds, 2 * half); // The last thing that can fail.
     hashes = newHashes;
     owners = newOwners;
-    for (int slot = 0; slot < half; slot++) {
-      if ((hashes[slot] & half) != 0) {
-        hashes[slot + half] = hashes[slot];
-        owners[slot + half] = owners[slot];
-        creditEnds[slot + half] = creditEnds[slot];
-        owners[slot] = 0;
+    for (int index = 0; index < half; index++) {
+      if ((hashes[index] & half) != 0) {
+        hashes[index + half] = hashes[index];
+        owners[index + half] = owners[index];
+        creditEnds[index + half] = creditEnds[index];
+        owners[index] = 0;
       }
     }
   }
 
-  private long worthOf(int slot) {
-    return owners[slot] == 0
+  private long worthOf(int index) {
+    return owners[index] == 0
         ? Long.MIN_VALUE
-        : creditOf(slot) + (long) DRAWS_KEPT_PER_OWNER * Long.bitCount(owners[slot]);
+        : creditOf(index) + (long) DRAWS_KEPT_PER_OWNER * Long.bitCount(owners[index]);
   }
 
-  private int creditOf(int slot) {
-    return creditEnds[slot] - (int) draws;
+  private int creditOf(int index) {
+    return creditEnds[index] - (int) draws;
   }
 
-  private boolean isCommon(int slot, long withOwner) {
+  private boolean isCommon(int index) {
     int witnesses = Math.max(2, Math.min(WITNESSES, Long.bitCount(tagsDrawn)));
-    return Long.bitCount(owners[slot] | withOwner) >= witnesses
-        && creditOf(slot) >= witnesses * (CREDIT_OF_A_SIGHTING - 1);
-  }
-
-  /** One walk's view of the table. */
-  final class Visit {
-    private final long owner;
-    private final boolean learns;
-
-    /** How many entries each drawn one stands for. */
-    private final double entriesPerDraw;
-
-    private final long addedBefore = added;
-
-    private Visit(long owner, long entryCount, boolean learns) {
-      this.owner = owner;
-      this.learns = learns;
-      this.entriesPerDraw = Math.max(1, (double) entryCount / Math.max(1, draws));
-    }
-
-    /**
-     * The part of the object that the entry is charged for: zero if it is common, which the key and
-     * the value themselves never are.
-     */
-    double portionOf(Object object, boolean isRoot) {
-      int hash = System.identityHashCode(object);
-      int slot = slotOf(hash);
-      if (slot < 0) {
-        if (learns && added - addedBefore < MOST_ADDED_BY_A_WALK) {
-          add(hash, owner);
-        }
-        return 1;
-      }
-      if (learns) {
-        sight(slot);
-      }
-      if (!isRoot && isCommon(slot, owner)) {
-        return 0;
-      }
-      double others = Long.bitCount(owners[slot] & ~owner);
-      if (tagsGiven > Long.SIZE) {
-        // Owners now share tags. This is the number that is expected to set so many bits.
-        others = -Long.SIZE * Math.log1p(-others / (Long.SIZE + 0.5));
-      }
-      return 1 / (1 + others * entriesPerDraw);
-    }
-
-    private void sight(int slot) {
-      if ((owners[slot] & owner) == 0 && !isCommon(slot, owner)) {
-        discoveries++;
-      }
-      owners[slot] |= owner;
-      int credit = Math.max(0, creditOf(slot)) + CREDIT_OF_A_SIGHTING;
-      creditEnds[slot] = (int) draws + Math.min(MOST_CREDIT, credit);
-    }
+    return Long.bitCount(owners[index] | owner) >= witnesses
+        && creditOf(index) >= witnesses * (CREDIT_OF_A_SIGHTING - 1);
   }
 }

@@ -1,25 +1,26 @@
 package dev.ebbcache.internal.size;
 
+import java.lang.ref.ReferenceQueue;
+import java.lang.ref.SoftReference;
 import org.jspecify.annotations.Nullable;
 
 /** A cache's entry, as sizing sees it. */
-public interface Sized {
+public abstract class Sized<V> extends SoftReference<V> {
+  /** Tells entries apart when they reach the same object. Zero until {@link Sharing} sets it. */
+  byte tag;
+
+  protected Sized(V value, ReferenceQueue<Object> queue) {
+    super(value, queue);
+  }
 
   /** The key, or null if the cache does not keep it alive. */
-  @Nullable Object heldKey();
-
-  /** The value, or null if it has been collected. */
-  @Nullable Object get();
+  public abstract @Nullable Object heldKey();
 
   /** Whether the entry is among those that {@link EntrySizes#setProtected} accounts for. */
-  boolean isProtected();
+  public abstract boolean isProtected();
 
-  /**
-   * Tells entries apart when they reach the same object. It is zero until sizing sets it. An entry
-   * takes over the tag of one that it overwrites, so that a part which a key's values hand on to
-   * each other does not look shared.
-   */
-  byte tag();
-
-  void setTag(byte tag);
+  /** Keeps a part that a key's values hand on to each other from looking shared. */
+  public final void inheritTag(Sized<V> overwritten) {
+    tag = overwritten.tag;
+  }
 }

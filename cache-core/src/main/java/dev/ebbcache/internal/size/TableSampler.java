@@ -14,7 +14,7 @@ import java.util.function.Supplier;
  * chance however the keys cluster. They come in an order that spreads evenly over the table and
  * repeats none until all have come, since keys such as numbers lie there in order of rank.
  */
-final class TableSampler implements Consumer<Sized> {
+final class TableSampler implements Consumer<Sized<?>> {
   private static final int ENTRIES_PER_SLICE = 4;
 
   /** Bounds a slice of keys that cluster or collide. */
@@ -27,12 +27,12 @@ final class TableSampler implements Consumer<Sized> {
   private static final int EMPTY_BINS_IN_A_STEP = 128;
   private static final int DEEPEST = 30;
 
-  private final Supplier<? extends Spliterator<? extends Sized>> table;
+  private final Supplier<? extends Spliterator<? extends Sized<?>>> table;
   private final int depth;
   private final int tableDepth;
-  private final List<Sized> slice = new ArrayList<>();
+  private final List<Sized<?>> slice = new ArrayList<>();
 
-  TableSampler(Supplier<? extends Spliterator<? extends Sized>> table, long entryCount) {
+  TableSampler(Supplier<? extends Spliterator<? extends Sized<?>>> table, long entryCount) {
     this.table = table;
     int splits = 0;
     Spliterator<?> part = table.get();
@@ -54,11 +54,11 @@ final class TableSampler implements Consumer<Sized> {
   }
 
   /** The slice whose turn it is. The list is valid until the next call. */
-  List<Sized> draw(long turn) {
+  List<Sized<?>> draw(long turn) {
     long place = turn * ((long) (STRIDE * sliceCount()) | 1);
-    Spliterator<? extends Sized> part = table.get();
+    Spliterator<? extends Sized<?>> part = table.get();
     for (int bit = depth - 1; bit >= 0; bit--) {
-      Spliterator<? extends Sized> half = part.trySplit();
+      Spliterator<? extends Sized<?>> half = part.trySplit();
       if (half != null && ((place >> bit) & 1) != 0) {
         part = half;
       }
@@ -67,11 +67,11 @@ final class TableSampler implements Consumer<Sized> {
   }
 
   /** The first entries of the table, for when the keys cluster so that the slices were empty. */
-  List<Sized> drawFirst() {
+  List<Sized<?>> drawFirst() {
     return entriesOf(table.get());
   }
 
-  private List<Sized> entriesOf(Spliterator<? extends Sized> part) {
+  private List<Sized<?>> entriesOf(Spliterator<? extends Sized<?>> part) {
     slice.clear();
     boolean more = true;
     while (more && slice.size() < LARGEST_SLICE) {
@@ -81,7 +81,7 @@ final class TableSampler implements Consumer<Sized> {
   }
 
   @Override
-  public void accept(Sized entry) {
+  public void accept(Sized<?> entry) {
     slice.add(entry);
   }
 }

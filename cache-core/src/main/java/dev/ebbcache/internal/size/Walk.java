@@ -32,13 +32,15 @@ final class Walk {
   private static final int FEWEST_ELEMENTS = 4;
   private static final int SKIPS_IN_A_STEP = 4;
 
-  private final Sharing.Visit sharing;
-  private final IdentityHashMap<Object, Node> found = new IdentityHashMap<>(8);
+  /** Making a walk's tables takes as long as following this many references. */
+  private static final int STEPS_TO_START = 2;
 
+  private final Sharing sharing;
+  private final IdentityHashMap<Object, Node> found = new IdentityHashMap<>(8);
   private final SplittableRandom random;
 
   private List<Node> nextLevel = new ArrayList<>();
-  private int steps;
+  private int steps = STEPS_TO_START;
   private int draws;
   private double reachedBytes;
   private double ownBytes;
@@ -47,9 +49,9 @@ final class Walk {
   private @Nullable String obstacle;
 
   /** Starts at a key and a value. */
-  Walk(@Nullable Object key, Object value, Sharing.Visit sharing, SplittableRandom random) {
+  Walk(@Nullable Object key, Object value, Sharing sharing, long seed) {
     this.sharing = sharing;
-    this.random = random;
+    this.random = new SplittableRandom(seed);
     find(key, null, 1, 0);
     find(value, null, 1, 0);
   }
@@ -57,20 +59,21 @@ final class Walk {
   /** Follows as much as the steps allow. {@code overhead} is what the cache spends on an entry. */
   Footprint sample(long overhead) {
     while (!nextLevel.isEmpty() && steps < MOST_STEPS) {
-      descend();
+      int allowed = Math.max(FEWEST_STEPS_OF_A_LEVEL, (PLANNED_STEPS - steps) / 4);
+      int quota = allowed;
+      while (quota > FEWEST_ELEMENTS && stepsFor(quota) > allowed) {
+        quota = Math.max(FEWEST_ELEMENTS, quota * 2 / 3);
+      }
+      descend(quota, Math.min(1, (double) allowed / stepsFor(quota)), MOST_STEPS);
     }
     return footprint(overhead);
   }
 
   /** As {@link #sample}, but follows every reference or gives up. */
   Footprint whole(long overhead) {
-    while (!nextLevel.isEmpty()
-        && steps + stepsFor(nextLevel, Integer.MAX_VALUE) <= MOST_STEPS_OF_A_WHOLE_WALK) {
-      List<Node> level = nextLevel;
-      nextLevel = new ArrayList<>();
-      for (Node node : level) {
-        expand(node, 1, 0, Integer.MAX_VALUE);
-      }
+    int all = Integer.MAX_VALUE;
+    while (!nextLevel.isEmpty() && steps + stepsFor(all) <= MOST_STEPS_OF_A_WHOLE_WALK) {
+      descend(all, 1, all);
     }
     return footprint(overhead);
   }
@@ -88,17 +91,12 @@ final class Walk {
         obstacle);
   }
 
-  private void descend() {
+  /** Expands each object of a level by the chance, and follows up to the quota of its elements. */
+  private void descend(int quota, double chance, int mostSteps) {
     List<Node> level = nextLevel;
     nextLevel = new ArrayList<>();
-    int allowed = Math.max(FEWEST_STEPS_OF_A_LEVEL, (PLANNED_STEPS - steps) / 4);
-    int quota = allowed;
-    while (quota > FEWEST_ELEMENTS && stepsFor(level, quota) > allowed) {
-      quota = Math.max(FEWEST_ELEMENTS, quota * 2 / 3);
-    }
-    double chance = Math.min(1, (double) allowed / stepsFor(level, quota));
     for (Node node : level) {
-      if (steps >= MOST_STEPS) {
+      if (steps >= mostSteps) {
         nextLevel.add(node);
       } else if (chance == 1 || node.isJunction) {
         expand(node, node.standsFor, node.draw, quota);
@@ -108,9 +106,9 @@ final class Walk {
     }
   }
 
-  private static long stepsFor(List<Node> level, int quota) {
+  private long stepsFor(int quota) {
     long needed = 0;
-    for (Node node : level) {
+    for (Node node : nextLevel) {
       needed += node.fields.length + Math.min(node.length, quota);
     }
     return needed;
@@ -124,27 +122,13 @@ final class Walk {
         find(ReferenceFields.read(field, node.object), node, standsFor, draw);
       }
     }
-    if (node.kind == Kind.HOLDER) {
-      expandHolder(node, standsFor, draw);
-    } else if (node.length > 0) {
+    if (node.length > 0) {
       expandContainer(node, standsFor, draw, quota);
     }
   }
 
-  private void expandHolder(Node node, double standsFor, int draw) {
-    List<?> contents = Kind.contentsOf(node.object);
-    if (contents == null) {
-      stumble(node.object);
-      return;
-    }
-    for (Object content : contents) {
-      find(content, node, standsFor, draw);
-    }
-  }
-
   private void expandContainer(Node node, double standsFor, int draw, int quota) {
-    Elements elements =
-        new Elements(node.object, node.length, Math.min(node.length, quota), random);
+    Elements elements = new Elements(node.kind, node.object, node.length, quota, random);
     steps += elements.skipped / SKIPS_IN_A_STEP;
     int count = elements.picked.size() / elements.width;
     if (count == 0) {
@@ -170,7 +154,12 @@ final class Walk {
     }
     Node known = found.get(object);
     if (known != null) {
-      findAgain(known, draw);
+      // An object that two draws lead to, like a header that all rows point to, exists only once.
+      if (draw != known.draw && !known.isExpanded) {
+        charge(known, 1 - known.standsFor);
+        known.standsFor = 1;
+        known.isJunction = true;
+      }
       return;
     }
     double portion = sharing.portionOf(object, /* isRoot= */ parent == null);
@@ -188,15 +177,6 @@ final class Walk {
     }
     if (node.length > 0 || node.fields.length > 0) {
       nextLevel.add(node);
-    }
-  }
-
-  /** An object that two draws lead to, like a header that all rows point to, exists only once. */
-  private void findAgain(Node node, int draw) {
-    if (draw != node.draw && !node.isExpanded) {
-      charge(node, 1 - node.standsFor);
-      node.standsFor = 1;
-      node.isJunction = true;
     }
   }
 

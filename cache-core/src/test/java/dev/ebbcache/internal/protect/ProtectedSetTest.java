@@ -41,6 +41,7 @@ class ProtectedSetTest extends TableFixture {
   }
 
   private void hit(LongStream keys) {
+    set.beforeStore();
     long[] all = keys.toArray();
     for (int i = 0; i < all.length; i++) {
       set.recordHit(entry(all[i]));
@@ -223,6 +224,7 @@ class ProtectedSetTest extends TableFixture {
   @Test
   void retiringWhileTheHousekeeperAdmitsLeavesNothingBehind() {
     fill(key -> "value");
+    set.beforeStore();
     for (long i = 0; i < 50_000; i++) {
       Entry old = entry(i % 100);
       Entry next = store(i % 100, "value");

@@ -61,7 +61,7 @@ class EntrySizesTest extends TableFixture {
   void anEmptyCacheKeepsItsLastEstimate() {
     fill(100, key -> new byte[10_000]);
     table.clear();
-    sizes.refresh();
+    sizes.inserted();
     flush();
 
     assertMeanPayloadIs(10_000);
@@ -180,7 +180,7 @@ class EntrySizesTest extends TableFixture {
   void samplingHoldsNoValue() {
     fill(10, key -> new Row("", new byte[10]));
     WeakReference<Object> value = new WeakReference<>(store(3, new Row("", "")).get());
-    sizes.refresh();
+    sizes.inserted();
     flush();
     table.values().forEach(Entry::clear);
 
