@@ -1,7 +1,7 @@
 package dev.ebbcache.drain;
 
 import dev.ebbcache.internal.drain.Census;
-import dev.ebbcache.internal.drain.StackRoom;
+import dev.ebbcache.internal.lowmemory.StackRoom;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;

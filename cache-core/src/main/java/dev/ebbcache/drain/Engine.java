@@ -1,6 +1,6 @@
 package dev.ebbcache.drain;
 
-import dev.ebbcache.internal.drain.StackRoom;
+import dev.ebbcache.internal.lowmemory.StackRoom;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;

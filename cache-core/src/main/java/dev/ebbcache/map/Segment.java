@@ -3,7 +3,9 @@ package dev.ebbcache.map;
 import static java.util.Objects.requireNonNull;
 
 import dev.ebbcache.RemovalCause;
-import dev.ebbcache.internal.drain.StackRoom;
+import dev.ebbcache.internal.lowmemory.LowMemory;
+import dev.ebbcache.internal.lowmemory.StackRoom;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,6 +26,8 @@ final class Segment {
   private static final int HEADER_SLOTS = 8;
 
   private static final int LARGE_CAPACITY = 1024;
+
+  private static final Consumer<Segment> SHRINK = Segment::shrink;
 
   private final @Nullable Slot[][] directory;
   private final int index;
@@ -83,11 +87,14 @@ final class Segment {
     boolean reused = slots[vacancy] != null;
     int count = counted ? 1 : 0;
     added += count;
+    boolean stored = false;
     try {
       Slots.set(slots, vacancy, node);
-    } catch (StackOverflowError e) {
-      added -= count;
-      throw e;
+      stored = true;
+    } finally {
+      if (!stored) {
+        added -= count;
+      }
     }
     occupied++;
     if (reused) {
@@ -123,9 +130,10 @@ final class Segment {
     if (at >= 0) {
       try {
         Slots.set(slots, at, new Bucket(table, node));
-      } catch (OutOfMemoryError | StackOverflowError e) {
-        node.home = table;
-        throw e;
+      } finally {
+        if (slots[at] == node) {
+          node.home = table;
+        }
       }
     }
   }
@@ -176,6 +184,10 @@ final class Segment {
         removed++;
       }
     }
+    if (occupied < shrinkBelow) {
+      shrinkBelow = occupied / 2; // If it fails, which costs full collections, the next try waits.
+      LowMemory.attempt(SHRINK, this);
+    }
     return true;
   }
 
@@ -199,14 +211,10 @@ final class Segment {
   private void vacate(@Nullable Slot[] slots, int at) {
     tombstones += Slots.vacate(slots, at);
     occupied--;
-    if (occupied < shrinkBelow) {
-      try {
-        resize(slots, occupied);
-      } catch (OutOfMemoryError | StackOverflowError e) {
-        // The removal stands. A failed allocation costs full collections, so the next try can wait.
-        shrinkBelow = occupied / 2;
-      }
-    }
+  }
+
+  private void shrink() {
+    resize(slots(), occupied);
   }
 
   /** Moves to an array that is about half full at most. The old one is never written again. */

@@ -8,7 +8,7 @@ import dev.ebbcache.RemovalCause;
  *
  * <p>{@link #insertCount()} equals {@link #estimatedSize()} plus the removals of every cause.
  */
-public sealed interface WeakMapStats permits WeakMapSnapshot {
+public sealed interface WeakMapStats permits WeakTable.WeakMapSnapshot {
   /**
    * Returns the number of entries, including dead ones that await the drainer.
    *

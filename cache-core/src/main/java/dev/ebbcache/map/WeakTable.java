@@ -7,6 +7,7 @@ import dev.ebbcache.RemovalListener;
 import dev.ebbcache.internal.drain.Census;
 import dev.ebbcache.internal.drain.MapLane;
 import dev.ebbcache.internal.drain.RemovalNotifier;
+import dev.ebbcache.internal.lowmemory.LowMemory;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
@@ -145,11 +146,7 @@ final class WeakTable extends Lookup implements Node.Home, Census {
   }
 
   void countReplaced() {
-    try {
-      replaced.increment();
-    } catch (OutOfMemoryError e) {
-      // Contention made the adder grow. The value is stored, so the write must not seem to fail.
-    }
+    LowMemory.count(replaced, 1);
   }
 
   NodeCursor cursor() {
@@ -212,5 +209,25 @@ final class WeakTable extends Lookup implements Node.Home, Census {
       segment = requireNonNull(segments.get(index));
     }
     return segment;
+  }
+
+  record WeakMapSnapshot(
+      long estimatedSize,
+      long insertCount,
+      long explicitCount,
+      long replacedCount,
+      long collectedCount,
+      long failedTaskCount)
+      implements WeakMapStats {
+
+    @Override
+    public long removalCount(RemovalCause cause) {
+      return switch (cause) {
+        case EXPLICIT -> explicitCount;
+        case REPLACED -> replacedCount;
+        case COLLECTED -> collectedCount;
+        case EXPIRED, SIZE, PRESSURE -> 0;
+      };
+    }
   }
 }

@@ -1,4 +1,4 @@
-/** Keeps log lines few, and users' text in them harmless. */
+/** Keeps log lines few, safe on a full heap, and users' text in them harmless. */
 @NullMarked
 package dev.ebbcache.internal.log;
 

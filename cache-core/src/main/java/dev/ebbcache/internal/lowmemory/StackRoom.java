@@ -1,4 +1,4 @@
-package dev.ebbcache.internal.drain;
+package dev.ebbcache.internal.lowmemory;
 
 /**
  * Lets a change of several steps overflow the stack before its first step, or not at all. It names
