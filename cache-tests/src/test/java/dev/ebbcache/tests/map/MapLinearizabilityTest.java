@@ -2,7 +2,7 @@ package dev.ebbcache.tests.map;
 
 import static org.jetbrains.lincheck.datastructures.ManagedStrategyGuaranteeKt.forClasses;
 
-import dev.ebbcache.internal.drain.StackRoom;
+import dev.ebbcache.internal.lowmemory.StackRoom;
 import dev.ebbcache.map.WeakKeyMap;
 import dev.ebbcache.map.WeakValueMap;
 import java.lang.reflect.Method;
