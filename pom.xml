@@ -54,6 +54,9 @@
     <lincheck.phase>none</lincheck.phase>
     <oldest.versions.phase>none</oldest.versions.phase>
 
+    <!-- For a JVM that is nearly all start-up, which the optimising compiler only slows. -->
+    <short.lived.jvm>-XX:TieredStopAtLevel=1</short.lived.jvm>
+
     <!-- A module may narrow this, with its reason. -->
     <javac.lint>all</javac.lint>
     <errorprone.options>-XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/generated-.*</errorprone.options>
@@ -252,6 +255,7 @@
             <detectOfflineLinks>false</detectOfflineLinks>
             <excludePackageNames>*.internal:*.internal.*</excludePackageNames>
             <quiet>true</quiet>
+            <additionalJOption>-J${short.lived.jvm}</additionalJOption>
           </configuration>
           <executions>
             <execution>

@@ -17,6 +17,7 @@
   <properties>
     <maven.install.skip>true</maven.install.skip>
     <maven.deploy.skip>true</maven.deploy.skip>
+    <argLine>${short.lived.jvm}</argLine>
   </properties>
 
   <dependencies>
@@ -33,6 +34,12 @@
     <dependency>
       <groupId>dev.ebbcache</groupId>
       <artifactId>cache-spring</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.ebbcache</groupId>
+      <artifactId>cache-redis</artifactId>
       <version>${project.version}</version>
       <scope>test</scope>
     </dependency>
@@ -53,19 +60,6 @@
 
   <build>
     <plugins>
-      <plugin>
-        <artifactId>maven-surefire-plugin</artifactId>
-        <configuration>
-          <!-- These tests are nearly all start-up, which the optimising compiler only slows. -->
-          <argLine>-XX:TieredStopAtLevel=1</argLine>
-        </configuration>
-      </plugin>
-      <plugin>
-        <artifactId>maven-failsafe-plugin</artifactId>
-        <configuration>
-          <argLine>-XX:TieredStopAtLevel=1</argLine>
-        </configuration>
-      </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>

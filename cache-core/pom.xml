@@ -52,6 +52,10 @@
     <plugins>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <!-- Every other module waits for this one, and many of its tests wait for a thread. -->
+          <forkCount>2</forkCount>
+        </configuration>
         <executions>
           <!-- The caches' tests again, on the oldest supported Caffeine and SLF4J. -->
           <execution>

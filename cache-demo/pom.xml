@@ -20,6 +20,7 @@
     <maven.deploy.skip>true</maven.deploy.skip>
     <!-- The demo's command line; see docs/demo.md. -->
     <demo.args/>
+    <argLine>${short.lived.jvm}</argLine>
   </properties>
 
   <dependencies>

@@ -16,6 +16,7 @@
 
   <properties>
     <demo.compile.phase>compile</demo.compile.phase>
+    <argLine>${short.lived.jvm}</argLine>
   </properties>
 
   <dependencies>

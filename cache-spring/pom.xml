@@ -19,6 +19,7 @@
     <spring-boot.oldest.micrometer.version>1.14.14</spring-boot.oldest.micrometer.version>
     <!-- Boot's metadata processor reads its annotations without claiming them. -->
     <javac.lint>all,-processing</javac.lint>
+    <argLine>${short.lived.jvm}</argLine>
   </properties>
 
   <dependencyManagement>
@@ -116,8 +117,6 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
-          <!-- These tests are nearly all start-up, which the optimising compiler only slows. -->
-          <argLine>-XX:TieredStopAtLevel=1</argLine>
           <systemPropertyVariables>
             <expected.boot.version>${spring-boot.version}</expected.boot.version>
           </systemPropertyVariables>

@@ -23,6 +23,7 @@
     <ebb.forks>2</ebb.forks>
     <!-- The annotation processor claims only its own annotations, which is no fault. -->
     <javac.lint>all,-processing</javac.lint>
+    <argLine>${short.lived.jvm}</argLine>
   </properties>
 
   <dependencies>
@@ -115,10 +116,11 @@
           <systemPropertyVariables>
             <ebb.stress.long>${ebb.stress.long}</ebb.stress.long>
           </systemPropertyVariables>
-          <!-- Only the tests that ask for it run side by side: see OnEveryJvm. -->
+          <!-- Tests run side by side, except those of a class that is @Isolated. -->
           <properties>
             <configurationParameters>
               junit.jupiter.execution.parallel.enabled = true
+              junit.jupiter.execution.parallel.mode.default = concurrent
               junit.jupiter.execution.parallel.config.executor-service = worker_thread_pool
               junit.jupiter.execution.parallel.config.strategy = fixed
               junit.jupiter.execution.parallel.config.fixed.parallelism = ${ebb.forks}
@@ -143,6 +145,9 @@
             </goals>
             <configuration>
               <groups>lincheck</groups>
+              <properties>
+                <configurationParameters>junit.jupiter.execution.parallel.enabled = false</configurationParameters>
+              </properties>
               <argLine>-Xmx2g -XX:TieredStopAtLevel=1 -XX:+EnableDynamicAgentLoading -Djdk.attach.allowAttachSelf=true</argLine>
             </configuration>
           </execution>

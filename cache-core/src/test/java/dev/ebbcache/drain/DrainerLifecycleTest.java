@@ -23,6 +23,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.LongSupplier;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -45,6 +46,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   }
 
   @Test
+  @Tag("slow")
   void theWatchdogSleepsThroughShortTasksAndStopsItsRoundsAfterThem() {
     ComponentLane lane = ComponentLane.open(build(Drainer.builder().name("calm")), "map", null);
     CompletableFuture.runAsync(() -> {}, lane).join();

@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** With real threads. The times are tested on a simulated clock, in {@code SchedulingTest}. */
@@ -103,6 +104,7 @@ class IsolationTest extends DrainerFixture {
   }
 
   @Test
+  @Tag("slow")
   void whatACallbackLeavesOnItsThreadIsLetGo() {
     WeakReference<ClassLoader> application =
         CompletableFuture.supplyAsync(

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.metrics.EbbMetrics;
+import dev.ebbcache.redis.RedisNearCache;
 import dev.ebbcache.spring.EbbCacheManager;
 import java.net.URISyntaxException;
 import java.nio.file.Files;
@@ -21,7 +22,11 @@ final class ReleasedApiTest {
             .toList();
     List<String> current =
         Signatures.of(
-            List.of(home(SoftCache.class), home(EbbMetrics.class), home(EbbCacheManager.class)));
+            List.of(
+                home(SoftCache.class),
+                home(EbbMetrics.class),
+                home(EbbCacheManager.class),
+                home(RedisNearCache.class)));
 
     assertThat(released).isNotEmpty();
     assertThat(Incompatibilities.between(released, current, scratch))

@@ -5,21 +5,13 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.parallel.Execution;
-import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/**
- * Marks a test that takes a {@link Jvm} and runs once for each one in the {@link JvmMatrix}.
- *
- * <p>Two of its runs go on at once, each in a JVM of its own. A class whose scenarios need both
- * cores says {@link org.junit.jupiter.api.parallel.Isolated @Isolated}.
- */
+/** Marks a test that takes a {@link Jvm} and runs once for each one in the {@link JvmMatrix}. */
 @Target(ElementType.METHOD)
 @Retention(RetentionPolicy.RUNTIME)
 @Tag("matrix")
-@Execution(ExecutionMode.CONCURRENT)
 @ParameterizedTest(name = "{0}")
 @MethodSource("dev.ebbcache.tests.fork.JvmMatrix#selected")
 public @interface OnEveryJvm {}

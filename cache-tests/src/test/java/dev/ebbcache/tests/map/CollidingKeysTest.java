@@ -9,11 +9,13 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Keys that share a hash code are linked in several steps, between which the stack can end. */
 class CollidingKeysTest {
   @Test
+  @Tag("slow")
   void aStackOverflowAtAnyCallLeavesTheMapWhole() {
     // Compiled code inlines most of the calls.
     Jvm.current()
