@@ -1,8 +1,8 @@
 package dev.ebbcache.demo;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
+import dev.ebbcache.testing.Waiting;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.URI;
@@ -56,13 +56,11 @@ class DemoTest {
   }
 
   private static void awaitLarger(URI demo, String larger, int times, String smaller) {
-    await()
-        .atMost(Program.PATIENCE)
-        .untilAsserted(
-            () -> {
-              String scrape = Http.send("GET", demo.resolve("metrics")).body();
-              assertThat(bytesOf(larger, scrape)).isGreaterThan(times * bytesOf(smaller, scrape));
-            });
+    Waiting.untilAsserted(
+        () -> {
+          String scrape = Http.send("GET", demo.resolve("metrics")).body();
+          assertThat(bytesOf(larger, scrape)).isGreaterThan(times * bytesOf(smaller, scrape));
+        });
   }
 
   private static double bytesOf(String cache, String scrape) {

@@ -1,5 +1,7 @@
 package dev.ebbcache.demo;
 
+import static dev.ebbcache.testing.Waiting.PATIENCE;
+
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -18,7 +20,7 @@ final class Http {
     var request =
         HttpRequest.newBuilder(uri)
             .method(method, HttpRequest.BodyPublishers.noBody())
-            .timeout(Program.PATIENCE);
+            .timeout(PATIENCE);
     if (headers.length > 0) {
       request.headers(headers);
     }

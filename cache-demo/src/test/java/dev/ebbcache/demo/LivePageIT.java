@@ -1,11 +1,11 @@
 package dev.ebbcache.demo;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.map.WeakKeyMap;
 import dev.ebbcache.metrics.EbbMetrics;
+import dev.ebbcache.testing.Waiting;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.io.File;
@@ -13,7 +13,6 @@ import java.lang.ref.Reference;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import org.awaitility.core.ThrowingRunnable;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
@@ -57,13 +56,13 @@ class LivePageIT {
   void eachButtonMovesItsFigures(@TempDir Path files) throws Exception {
     try (var demo = Program.demo(files, "--serve=0", "--seconds=600")) {
       browser.get(demo.awaitAddress("Open http://").toString());
-      eventually(() -> assertThat(text("#hits output")).matches("\\d+%"));
+      Waiting.untilAsserted(() -> assertThat(text("#hits output")).matches("\\d+%"));
 
-      eventually(() -> assertThat(text("#sizing output")).isEqualTo("Yes: reports"));
+      Waiting.untilAsserted(() -> assertThat(text("#sizing output")).isEqualTo("Yes: reports"));
       press("shift");
-      eventually(() -> assertThat(text("#sizing output")).isEqualTo("Yes: tiles"));
+      Waiting.untilAsserted(() -> assertThat(text("#sizing output")).isEqualTo("Yes: tiles"));
       // The legend reads: reports, its limit, tiles, its limit.
-      eventually(
+      Waiting.untilAsserted(
           () ->
               assertThat(number(texts("#memory b").get(2)))
                   .isGreaterThan(4 * number(text("#memory b"))));
@@ -71,19 +70,20 @@ class LivePageIT {
       // The traffic leaks too, but a file in 2 s at the most: too few to add up to this in time.
       long leaks = number(text("#leaks output"));
       press("leak");
-      eventually(() -> assertThat(text("#reply")).startsWith("50 files"));
-      eventually(
+      Waiting.untilAsserted(() -> assertThat(text("#reply")).startsWith("50 files"));
+      Waiting.untilAsserted(
           () -> assertThat(number(text("#leaks output"))).isGreaterThanOrEqualTo(leaks + 50));
 
       assertThat(text("#backlog output")).isEqualTo("0 stuck");
       press("stick");
-      eventually(() -> assertThat(text("#backlog output")).isEqualTo("1 stuck"));
+      Waiting.untilAsserted(() -> assertThat(text("#backlog output")).isEqualTo("1 stuck"));
 
       long cached = number(text("#heap output"));
       long cleared = number(cell("tiles", "Cleared"));
       press("spike");
-      eventually(() -> assertThat(number(text("#heap output"))).isLessThan(cached / 2));
-      eventually(() -> assertThat(number(cell("tiles", "Cleared"))).isGreaterThan(cleared));
+      Waiting.untilAsserted(() -> assertThat(number(text("#heap output"))).isLessThan(cached / 2));
+      Waiting.untilAsserted(
+          () -> assertThat(number(cell("tiles", "Cleared"))).isGreaterThan(cleared));
 
       assertThat(texts("section:has(polyline) h2"))
           .containsExactly(
@@ -91,7 +91,8 @@ class LivePageIT {
       assertThat(browser.manage().logs().get("browser").getAll()).isEmpty();
 
       demo.stop();
-      eventually(() -> assertThat(text("#connection")).isEqualTo("the demo is not answering"));
+      Waiting.untilAsserted(
+          () -> assertThat(text("#connection")).isEqualTo("the demo is not answering"));
       assertThat(browser.findElement(By.id("spike")).isEnabled()).isFalse();
     }
   }
@@ -114,7 +115,7 @@ class LivePageIT {
       try {
         browser.get(server.address().toString());
 
-        eventually(
+        Waiting.untilAsserted(
             () ->
                 assertThat(texts("#components td:first-child"))
                     .containsExactlyInAnyOrderElementsOf(names));
@@ -155,9 +156,5 @@ class LivePageIT {
   private static long number(String text) {
     assertThat(text).containsPattern("\\d");
     return Long.parseLong(text.replaceAll("\\D", ""));
-  }
-
-  private static void eventually(ThrowingRunnable assertion) {
-    await().atMost(Program.PATIENCE).untilAsserted(assertion);
   }
 }

@@ -1,16 +1,16 @@
 package dev.ebbcache.demo;
 
+import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
+import dev.ebbcache.testing.Waiting;
 import java.io.File;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Matcher;
@@ -18,8 +18,6 @@ import java.util.regex.Pattern;
 
 /** A process that a test has started, and its output. */
 final class Program implements AutoCloseable {
-  /** Long enough for a loaded machine. */
-  static final Duration PATIENCE = Duration.ofSeconds(90);
 
   private final Path output;
   private final Process process;
@@ -62,7 +60,7 @@ final class Program implements AutoCloseable {
   /** Waits for the program to print its loopback address, straight after the given pattern. */
   URI awaitAddress(String lead) throws IOException {
     Pattern pattern = Pattern.compile(lead + "(127\\.0\\.0\\.1:[1-9]\\d*)\\D");
-    await().atMost(PATIENCE).until(() -> !process.isAlive() || pattern.matcher(output()).find());
+    Waiting.until(() -> !process.isAlive() || pattern.matcher(output()).find());
     Matcher matcher = pattern.matcher(output());
     assertThat(matcher.find()).as("an address in:%n%s", output()).isTrue();
     return URI.create("http://" + matcher.group(1) + "/");

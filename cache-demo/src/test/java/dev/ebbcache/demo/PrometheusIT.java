@@ -2,10 +2,10 @@ package dev.ebbcache.demo;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 
 import dev.ebbcache.metrics.EbbMetrics;
+import dev.ebbcache.testing.Waiting;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;
@@ -19,7 +19,6 @@ import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import org.awaitility.core.ThrowingRunnable;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.DynamicTest;
@@ -76,7 +75,7 @@ class PrometheusIT {
                 "--web.listen-address=127.0.0.1:0"));
     api = prometheus.awaitAddress("Listening on.* address=").resolve("api/v1/");
 
-    eventually(
+    Waiting.untilAsserted(
         () -> assertThat(values("count(rate(ebb_budget_sheds_total[1m]))")).containsExactly(2.0));
     chooseAllOfEachVariable();
   }
@@ -107,7 +106,7 @@ class PrometheusIT {
                 dynamicTest(
                     query,
                     () ->
-                        eventually(
+                        Waiting.untilAsserted(
                             () ->
                                 assertThat(values(query))
                                     .isNotEmpty()
@@ -149,7 +148,7 @@ class PrometheusIT {
     String alert =
         "ALERTS{alertname='EbbLeaks', alertstate='firing', instance='%s'}"
             .formatted(firstAddress.getAuthority());
-    eventually(
+    Waiting.untilAsserted(
         () ->
             assertThat(get("query?query=", alert).findValuesAsString("component"))
                 .containsExactly("exports"));
@@ -184,10 +183,6 @@ class PrometheusIT {
     var response = Http.send("GET", api.resolve(path + URLEncoder.encode(query, UTF_8)));
     assertThat(response.statusCode()).as("%s: %s", query, response.body()).isEqualTo(200);
     return JsonMapper.shared().readTree(response.body()).get("data");
-  }
-
-  private static void eventually(ThrowingRunnable assertion) {
-    await().atMost(Program.PATIENCE).untilAsserted(assertion);
   }
 
   private static byte[] shipped(String name) throws IOException {

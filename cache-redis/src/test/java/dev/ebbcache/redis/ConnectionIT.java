@@ -9,6 +9,7 @@ import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.classic.spi.ThrowableProxyUtil;
 import ch.qos.logback.core.AppenderBase;
+import dev.ebbcache.testing.Waiting;
 import io.lettuce.core.KillArgs;
 import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisCommandTimeoutException;
@@ -75,7 +76,7 @@ class ConnectionIT extends Fixture {
 
     awaitReconnection(cache);
 
-    eventually(() -> assertThat(cache.stats().estimatedSize()).isZero());
+    Waiting.untilAsserted(() -> assertThat(cache.stats().estimatedSize()).isZero());
     assertThat(cache.get("key")).isEqualTo("unreported");
     redis.set("key", "new");
     catchUp(cache);
@@ -86,7 +87,7 @@ class ConnectionIT extends Fixture {
   void aServerThatIsDownIsRetriedOnlyAfterAPause() throws Exception {
     var cache = openWithOldCopy(builder());
     server.close();
-    eventually(() -> assertThat(log.toString()).contains("cannot connect"));
+    Waiting.untilAsserted(() -> assertThat(log.toString()).contains("cannot connect"));
 
     for (int i = 0; i < 20; i++) {
       assertThatThrownBy(() -> cache.get("key")).isInstanceOf(RedisConnectionException.class);
@@ -103,7 +104,7 @@ class ConnectionIT extends Fixture {
     var cache = openWithOldCopy(builder());
     proxy.blackhole();
     proxy.drop();
-    eventually(() -> assertThat(proxy.connections()).isEqualTo(2));
+    Waiting.untilAsserted(() -> assertThat(proxy.connections()).isEqualTo(2));
 
     // The attempt outlasts the test, so a caller that waited for it would never return.
     List<Runnable> calls =
@@ -134,11 +135,11 @@ class ConnectionIT extends Fixture {
 
     assertThatThrownBy(() -> busy.get("key")).isInstanceOf(RedisCommandTimeoutException.class);
     assertThat(busy.isConnected()).isFalse();
-    eventually(() -> assertThat(idle.isConnected()).isFalse());
+    Waiting.untilAsserted(() -> assertThat(idle.isConnected()).isFalse());
     assertThat(link.confirmedAt()).isEqualTo(confirmedAt);
 
     redis.set("key", "new");
-    eventually(() -> assertThat(log.toString()).contains("cannot connect"));
+    Waiting.untilAsserted(() -> assertThat(log.toString()).contains("cannot connect"));
     proxy.heal();
     awaitReconnection(idle);
     assertThat(idle.get("key")).isEqualTo("new");
@@ -152,7 +153,8 @@ class ConnectionIT extends Fixture {
       redis.replicaof(RedisServer.HOST, unreachablePrimary.uri().getPort());
       advance(HEARTBEAT);
 
-      eventually(() -> assertThat(log.toString()).contains("lost its connection", "replica"));
+      Waiting.untilAsserted(
+          () -> assertThat(log.toString()).contains("lost its connection", "replica"));
       assertThatThrownBy(() -> cache.get("key")).hasStackTraceContaining("use the primary");
       assertRefused(server.uri(), "use the primary");
     }
@@ -214,7 +216,7 @@ class ConnectionIT extends Fixture {
         .withMessageContaining("closed");
     assertThat(cache.isConnected()).isFalse();
     assertThat(cache.stats().estimatedSize()).isZero();
-    eventually(() -> assertThat(redis.clientList().lines()).hasSize(1));
+    Waiting.untilAsserted(() -> assertThat(redis.clientList().lines()).hasSize(1));
     assertThat(log.toString()).doesNotContain("lost its connection", "already closed");
   }
 
@@ -232,7 +234,7 @@ class ConnectionIT extends Fixture {
       cache.close();
       gate.opened.complete(true);
 
-      eventually(() -> assertThat(late.isOpen()).isFalse());
+      Waiting.untilAsserted(() -> assertThat(late.isOpen()).isFalse());
       assertThat(application.sync().ping()).isEqualTo("PONG");
     } finally {
       shared.shutdown();
@@ -282,7 +284,7 @@ class ConnectionIT extends Fixture {
     redis.configSet("requirepass", "another");
     assertThatThrownBy(builder::build).isInstanceOf(RedisConnectionException.class);
 
-    eventually(() -> assertThat(lettuceThreadsBeyond(before)).isEmpty());
+    Waiting.untilAsserted(() -> assertThat(lettuceThreadsBeyond(before)).isEmpty());
   }
 
   private static Set<Thread> lettuceThreadsBeyond(Set<Thread> before) {

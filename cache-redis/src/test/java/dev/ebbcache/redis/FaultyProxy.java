@@ -3,6 +3,7 @@ package dev.ebbcache.redis;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ebbcache.testing.Waiting;
 import io.lettuce.core.RedisURI;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -80,11 +81,11 @@ final class FaultyProxy implements AutoCloseable {
   }
 
   void awaitDelayed(String text) {
-    Fixture.eventually(() -> assertThat(textOf(delayed)).contains(text));
+    Waiting.untilAsserted(() -> assertThat(textOf(delayed)).contains(text));
   }
 
   void awaitRequest(String text) {
-    Fixture.eventually(() -> assertThat(textOf(requests)).contains(text));
+    Waiting.untilAsserted(() -> assertThat(textOf(requests)).contains(text));
   }
 
   private synchronized String textOf(StringBuilder traffic) {

@@ -1,9 +1,9 @@
 package dev.ebbcache.redis;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.heap.HeapBudget;
+import dev.ebbcache.testing.Waiting;
 import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisURI;
 import io.lettuce.core.api.StatefulRedisConnection;
@@ -17,7 +17,6 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicLong;
-import org.awaitility.core.ThrowingRunnable;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
@@ -110,7 +109,8 @@ abstract class Fixture {
   /** Moves the clock, by a heartbeat or more, and waits until that heartbeat is answered. */
   void advanceAndConfirm(RedisNearCache<?> cache, Duration duration) {
     advance(duration);
-    eventually(() -> assertThat(cache.connector.link().confirmedAt()).isEqualTo(clock.get()));
+    Waiting.untilAsserted(
+        () -> assertThat(cache.connector.link().confirmedAt()).isEqualTo(clock.get()));
   }
 
   /** Returns once the cache has applied all that Redis has reported so far. */
@@ -119,8 +119,8 @@ abstract class Fixture {
   }
 
   void awaitReconnection(RedisNearCache<?> cache) {
-    eventually(() -> assertThat(cache.connector.disconnections()).isPositive());
-    eventually(
+    Waiting.untilAsserted(() -> assertThat(cache.connector.disconnections()).isPositive());
+    Waiting.untilAsserted(
         () -> {
           if (!cache.isConnected()) {
             advance(HEARTBEAT);
@@ -145,19 +145,10 @@ abstract class Fixture {
     Thread thread = new Thread(task, "caller");
     thread.setDaemon(true);
     thread.start();
-    eventually(
+    Waiting.untilAsserted(
         () ->
             assertThat(thread.getState())
                 .isIn(Thread.State.WAITING, Thread.State.TIMED_WAITING, Thread.State.TERMINATED));
     return task;
-  }
-
-  static void eventually(ThrowingRunnable assertion) {
-    await()
-        .pollInSameThread()
-        .pollDelay(Duration.ZERO)
-        .pollInterval(Duration.ofMillis(5))
-        .atMost(Duration.ofMinutes(1))
-        .untilAsserted(assertion);
   }
 }

@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatNullPointerException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ebbcache.metrics.EbbMetrics;
+import dev.ebbcache.testing.Waiting;
 import io.lettuce.core.RedisCommandExecutionException;
 import io.lettuce.core.RedisURI;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
@@ -98,7 +99,7 @@ class ReadsAndWritesIT extends Fixture {
     assertThat(redis.ttl("key")).isEqualTo(-1);
 
     cache.set("key", "value", Duration.ofNanos(1));
-    eventually(() -> assertThat(redis.exists("key")).isZero());
+    Waiting.untilAsserted(() -> assertThat(redis.exists("key")).isZero());
   }
 
   @Test
@@ -192,7 +193,7 @@ class ReadsAndWritesIT extends Fixture {
   void maximumSizeLimitsTheCopies() {
     var cache = open(builder().maximumSize(2));
     assertThat(cache.getAll(List.of("a", "b", "c", "d"))).isEmpty();
-    eventually(() -> assertThat(cache.stats().estimatedSize()).isEqualTo(2));
+    Waiting.untilAsserted(() -> assertThat(cache.stats().estimatedSize()).isEqualTo(2));
   }
 
   @Test
@@ -222,7 +223,7 @@ class ReadsAndWritesIT extends Fixture {
       proxy.blackhole();
       proxy.drop();
       var disconnections = registry.get("ebb.redis.disconnections").functionCounter();
-      eventually(() -> assertThat(disconnections.count()).isEqualTo(1));
+      Waiting.untilAsserted(() -> assertThat(disconnections.count()).isEqualTo(1));
       assertThat(state.value()).isZero();
 
       cache.close();

@@ -2,6 +2,7 @@ package dev.ebbcache.redis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ebbcache.testing.Waiting;
 import io.lettuce.core.RedisURI;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -49,7 +50,7 @@ final class RedisServer implements AutoCloseable {
             .redirectOutput(log.toFile())
             .start();
     try {
-      Fixture.eventually(
+      Waiting.untilAsserted(
           () -> assertThat(Files.readString(log)).contains("Ready to accept connections"));
     } catch (RuntimeException e) {
       close();

@@ -5,6 +5,7 @@ import static java.util.Map.entry;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.ebbcache.testing.Waiting;
 import io.lettuce.core.RedisException;
 import io.lettuce.core.TrackingArgs;
 import java.time.Duration;
@@ -73,7 +74,7 @@ class StalenessIT extends Fixture {
     proxy.awaitDelayed("invalidate");
     advance(STALENESS.plus(INSTANT));
     proxy.deliverUpTo(">2\r\n");
-    eventually(() -> assertThat(cache.connector.link().confirmedAt()).isEqualTo(sentAt));
+    Waiting.untilAsserted(() -> assertThat(cache.connector.link().confirmedAt()).isEqualTo(sentAt));
 
     Future<String> read = begin(() -> cache.get("key"));
     proxy.heal();
@@ -175,7 +176,7 @@ class StalenessIT extends Fixture {
   void aFlushFreesTheCopiesAndTrackingGoesOn() {
     var cache = openWithOldCopy(builder());
     redis.flushdb();
-    eventually(() -> assertThat(cache.stats().estimatedSize()).isZero());
+    Waiting.untilAsserted(() -> assertThat(cache.stats().estimatedSize()).isZero());
     assertThat(cache.get("key")).isNull();
 
     redis.set("key", "new");

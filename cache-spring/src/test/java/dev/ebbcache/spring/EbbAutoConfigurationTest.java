@@ -1,14 +1,13 @@
 package dev.ebbcache.spring;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.heap.HeapBudget;
 import dev.ebbcache.metrics.EbbMetrics;
+import dev.ebbcache.testing.Waiting;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
-import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
@@ -105,10 +104,7 @@ class EbbAutoConfigurationTest {
               context.getBean(ContextMetrics.class).bindTo(new SimpleMeterRegistry());
               context.getBean(CacheManager.class).getCache("a").put("k", "v");
               System.gc();
-              await()
-                  .pollInSameThread()
-                  .atMost(Duration.ofMinutes(1))
-                  .until(() -> removals.get() == 1);
+              Waiting.until(() -> removals.get() == 1);
               assertThat(threads()).anyMatch(thread -> thread.getName().startsWith("ebb-spring-"));
             });
     assertThat(threads())

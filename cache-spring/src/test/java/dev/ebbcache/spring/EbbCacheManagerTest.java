@@ -2,12 +2,11 @@ package dev.ebbcache.spring;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.drain.Drainer;
+import dev.ebbcache.testing.Waiting;
 import java.lang.ref.WeakReference;
-import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -88,13 +87,7 @@ class EbbCacheManagerTest {
     assertThat(placeholder.refersTo(null)).isFalse();
 
     cache.evict("k");
-    await()
-        .atMost(Duration.ofMinutes(1))
-        .until(
-            () -> {
-              System.gc();
-              return placeholder.refersTo(null);
-            });
+    Waiting.collectUntil(() -> placeholder.refersTo(null));
   }
 
   @Test

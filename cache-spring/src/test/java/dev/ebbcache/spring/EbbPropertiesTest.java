@@ -7,11 +7,12 @@ import static dev.ebbcache.spring.Contexts.capacity;
 import static dev.ebbcache.spring.Contexts.minutesRead;
 import static dev.ebbcache.spring.Contexts.with;
 import static dev.ebbcache.spring.Contexts.withVariable;
+import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.heap.HeapBudget;
+import dev.ebbcache.testing.Waiting;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.time.Duration;
@@ -209,7 +210,7 @@ class EbbPropertiesTest {
 
               assertThat(cache.get("k", () -> "anew")).isEqualTo("anew");
               assertThat(lost)
-                  .failsWithin(Duration.ofMinutes(1))
+                  .failsWithin(PATIENCE)
                   .withThrowableThat()
                   .withCauseInstanceOf(TimeoutException.class);
             });
@@ -221,14 +222,11 @@ class EbbPropertiesTest {
         .run(
             context -> {
               SoftCache<?, ?> entries = Contexts.entries(context, "a");
-              await()
-                  .atMost(Duration.ofMinutes(1))
-                  .untilAsserted(
-                      () -> {
-                        System.gc(); // Sizing is reported after collections.
-                        assertThat(entries.stats().sizing().missCost())
-                            .hasValue(Duration.ofMillis(40));
-                      });
+              // Sizing is reported after collections.
+              Waiting.collectUntilAsserted(
+                  () ->
+                      assertThat(entries.stats().sizing().missCost())
+                          .hasValue(Duration.ofMillis(40)));
             });
   }
 

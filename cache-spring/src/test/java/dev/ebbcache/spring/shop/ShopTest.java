@@ -1,16 +1,16 @@
 package dev.ebbcache.spring.shop;
 
-import static java.util.concurrent.TimeUnit.MINUTES;
+import static dev.ebbcache.testing.Waiting.PATIENCE;
+import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.map.WeakKeyMap;
 import dev.ebbcache.spring.EbbCacheManager;
+import dev.ebbcache.testing.Waiting;
 import java.io.IOException;
 import java.lang.ref.Reference;
-import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.FutureTask;
@@ -67,8 +67,8 @@ class ShopTest {
     for (int i = 0; i < 3; i++) {
       assertThat(catalog.title("none")).isNull();
       assertThat(catalog.price("none")).isNull();
-      assertThat(catalog.stock("none").get(1, MINUTES)).isNull();
-      assertThat(catalog.review("none").get(1, MINUTES)).isNull();
+      assertThat(catalog.stock("none").get(PATIENCE.toSeconds(), SECONDS)).isNull();
+      assertThat(catalog.review("none").get(PATIENCE.toSeconds(), SECONDS)).isNull();
     }
     assertThat(database.queryCount("none")).isEqualTo(4);
   }
@@ -81,13 +81,11 @@ class ShopTest {
     List<Thread> threads = calls.stream().map(Thread::new).toList();
     threads.forEach(Thread::start);
     var waiting = List.of(Thread.State.WAITING, Thread.State.TIMED_WAITING);
-    await()
-        .atMost(Duration.ofMinutes(1))
-        .until(() -> threads.stream().map(Thread::getState).allMatch(waiting::contains));
+    Waiting.until(() -> threads.stream().map(Thread::getState).allMatch(waiting::contains));
 
     answer.complete("12");
     for (FutureTask<String> call : calls) {
-      assertThat(call.get(1, MINUTES)).isEqualTo("12");
+      assertThat(call.get(PATIENCE.toSeconds(), SECONDS)).isEqualTo("12");
     }
     assertThat(database.queryCount("lamp")).isOne();
   }
@@ -110,7 +108,7 @@ class ShopTest {
     assertThat(second).isNotDone();
 
     answer.complete("7");
-    assertThat(second.get(1, MINUTES)).isEqualTo("7");
+    assertThat(second.get(PATIENCE.toSeconds(), SECONDS)).isEqualTo("7");
     assertThat(catalog.stock("pen")).isCompletedWithValue("7");
     assertThat(database.queryCount("pen")).isOne();
   }
@@ -122,7 +120,7 @@ class ShopTest {
     assertThat(first).isNotDone();
 
     answer.complete("good");
-    assertThat(first.get(1, MINUTES)).isEqualTo("good");
+    assertThat(first.get(PATIENCE.toSeconds(), SECONDS)).isEqualTo("good");
     assertThat(catalog.review("mug")).isCompletedWithValue("good");
     assertThat(database.queryCount("mug")).isOne();
   }
@@ -131,12 +129,16 @@ class ShopTest {
   void aFailedFutureIsNotCached() throws Exception {
     IOException failure = new IOException("down");
     database.answer("ink").completeExceptionally(failure);
-    assertThatThrownBy(() -> catalog.stock("ink").get(1, MINUTES)).cause().isSameAs(failure);
-    assertThatThrownBy(() -> catalog.review("ink").get(1, MINUTES)).cause().isSameAs(failure);
+    assertThatThrownBy(() -> catalog.stock("ink").get(PATIENCE.toSeconds(), SECONDS))
+        .cause()
+        .isSameAs(failure);
+    assertThatThrownBy(() -> catalog.review("ink").get(PATIENCE.toSeconds(), SECONDS))
+        .cause()
+        .isSameAs(failure);
 
     database.answer("ink").complete("back");
-    assertThat(catalog.stock("ink").get(1, MINUTES)).isEqualTo("back");
-    assertThat(catalog.review("ink").get(1, MINUTES)).isEqualTo("back");
+    assertThat(catalog.stock("ink").get(PATIENCE.toSeconds(), SECONDS)).isEqualTo("back");
+    assertThat(catalog.review("ink").get(PATIENCE.toSeconds(), SECONDS)).isEqualTo("back");
   }
 
   @Test
@@ -145,10 +147,10 @@ class ShopTest {
     CompletableFuture<String> overtaken = catalog.stock("cup");
     catalog.changed("cup");
     answer.complete("old");
-    assertThat(overtaken.get(1, MINUTES)).isEqualTo("old");
+    assertThat(overtaken.get(PATIENCE.toSeconds(), SECONDS)).isEqualTo("old");
 
     database.answer("cup").complete("new");
-    assertThat(catalog.stock("cup").get(1, MINUTES)).isEqualTo("new");
+    assertThat(catalog.stock("cup").get(PATIENCE.toSeconds(), SECONDS)).isEqualTo("new");
   }
 
   @Test
@@ -158,7 +160,7 @@ class ShopTest {
       few.put(i, "value");
     }
     SoftCache<?, ?> entries = (SoftCache<?, ?>) few.getNativeCache();
-    await().atMost(Duration.ofMinutes(1)).until(() -> entries.estimatedSize() == 3);
+    Waiting.until(() -> entries.estimatedSize() == 3);
   }
 
   @Test

@@ -1,5 +1,6 @@
 package dev.ebbcache.tests.cache;
 
+import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -10,7 +11,6 @@ import dev.ebbcache.heap.HeapBudgetStats;
 import dev.ebbcache.internal.log.LogText;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
-import java.time.Duration;
 import java.util.concurrent.Semaphore;
 
 /**
@@ -45,7 +45,7 @@ class EarlyInitializationTest {
       for (int key = 0; key < 100; key++) {
         cache.put(key, new byte[1 << 10]);
       }
-      Drainer.shared().flush(Duration.ofSeconds(30)); // Its threads have started.
+      Drainer.shared().flush(PATIENCE); // Its threads have started.
       Thread.sleep(1);
       System.out.println(BEGIN);
 

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.heap.HeapBudget;
-import dev.ebbcache.tests.fork.Collecting;
+import dev.ebbcache.testing.Waiting;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.MemoryHog;
 import org.junit.jupiter.api.Test;
@@ -21,10 +21,10 @@ class EarlyLinkingTest {
         Jvm.current()
             .scenario(ShedThenClear.class)
             .heap("64m")
-            .flags("-Xlog:class+load", "-Xshare:off")
+            .flags("-Xlog:class+load", "-Xshare:off", MemoryHog.KEEP_FINALLY_BLOCKS)
             .run();
     int begin = output.indexOf(PRESSURE_BEGINS);
-    String lambda = ".* (com\\.github\\.benmanes|dev\\.ebbcache\\.(?!tests))\\S*\\$\\$Lambda.*";
+    String lambda = ".* (com\\.github\\.benmanes|dev\\.ebbcache\\.(?!test))\\S*\\$\\$Lambda.*";
 
     assertThat(output.substring(0, begin).lines()).anyMatch(line -> line.matches(lambda));
     assertThat(output.substring(begin).lines().filter(line -> line.matches(lambda))).isEmpty();
@@ -37,15 +37,15 @@ class EarlyLinkingTest {
       for (int key = 0; key < 3_000; key++) {
         cache.put(key, new byte[8 << 10]);
       }
-      Collecting.until(() -> HeapBudget.shared().stats().estimatedCacheBytes() > 0);
+      Waiting.collectOftenUntil(() -> HeapBudget.shared().stats().estimatedCacheBytes() > 0);
       assertThat(cache.stats().evictionCount()).isZero();
       System.out.println(PRESSURE_BEGINS);
 
       MemoryHog hog = new MemoryHog();
       hog.take(0.45);
-      Collecting.until(() -> cache.stats().removalCount(PRESSURE) > 0);
+      Waiting.collectOftenUntil(() -> cache.stats().removalCount(PRESSURE) > 0);
       hog.take(1);
-      Collecting.until(() -> cache.stats().removalCount(COLLECTED) > 0);
+      Waiting.collectOftenUntil(() -> cache.stats().removalCount(COLLECTED) > 0);
     }
   }
 }

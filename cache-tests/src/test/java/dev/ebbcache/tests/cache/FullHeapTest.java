@@ -1,7 +1,7 @@
 package dev.ebbcache.tests.cache;
 
+import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.RemovalCause;
 import dev.ebbcache.cache.LoadingSoftCache;
@@ -9,6 +9,7 @@ import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.cache.SoftCacheStats;
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.heap.HeapBudget;
+import dev.ebbcache.testing.Waiting;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.MemoryHog;
 import dev.ebbcache.tests.fork.OnEveryJvm;
@@ -23,7 +24,7 @@ import java.util.logging.Logger;
 class FullHeapTest {
   @OnEveryJvm
   void theBooksBalanceAfterOutOfMemoryErrors(Jvm jvm) {
-    jvm.scenario(Books.class).heap("24m").run();
+    jvm.scenario(Books.class).heap("24m").flags(MemoryHog.KEEP_FINALLY_BLOCKS).run();
   }
 
   /** Notes what a class of Caffeine's tries to log, which a real logger has no memory to do. */
@@ -91,14 +92,14 @@ class FullHeapTest {
         }
         crumbs = null;
         hog.release();
-        await().atMost(Duration.ofSeconds(60)).untilAsserted(Books::audit);
+        Waiting.untilAsserted(Books::audit);
       }
       assertThat(cache.stats().collectedValueCount()).as("cleared by the collector").isPositive();
       for (int key = 0; key < KEYS; key++) {
         assertThat(cache.get(key)).as("no key is stuck").hasSize(100);
       }
       cache.invalidateAll();
-      await().atMost(Duration.ofSeconds(60)).untilAsserted(Books::audit);
+      Waiting.untilAsserted(Books::audit);
       assertThat(cache.stats().protectedCount()).isZero();
       assertThat(upkeepLog.last).as("logged by Caffeine's upkeep").isNull();
       assertThat(timerLog.last).as("logged by Caffeine's timer").isNull();
@@ -115,7 +116,7 @@ class FullHeapTest {
 
     private static void audit() {
       cache.cleanUp();
-      assertThat(Drainer.shared().flush(Duration.ofSeconds(30))).isTrue();
+      assertThat(Drainer.shared().flush(PATIENCE)).isTrue();
       SoftCacheStats stats = cache.stats();
       long present = cache.asMap().keySet().stream().count();
       long removed = Arrays.stream(RemovalCause.values()).mapToLong(stats::removalCount).sum();

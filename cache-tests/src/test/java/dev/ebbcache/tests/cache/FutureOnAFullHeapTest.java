@@ -1,11 +1,14 @@
 package dev.ebbcache.tests.cache;
 
-import static org.awaitility.Awaitility.await;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.cache.SoftCache;
+import dev.ebbcache.testing.Waiting;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.MemoryHog;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
 import org.junit.jupiter.api.Test;
 
 class FutureOnAFullHeapTest {
@@ -32,7 +35,7 @@ class FutureOnAFullHeapTest {
           // The source's own affair; the cache has been told.
         }
         hog.release();
-        await().dontCatchUncaughtExceptions().until(() -> first.isDone() && second.isDone());
+        Waiting.untilAsserted(() -> assertThat(List.of(first, second)).allMatch(Future::isDone));
       }
     }
   }

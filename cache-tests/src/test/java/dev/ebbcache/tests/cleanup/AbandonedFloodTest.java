@@ -3,7 +3,7 @@ package dev.ebbcache.tests.cleanup;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.cleanup.ResourceCleaner;
-import dev.ebbcache.tests.fork.Collecting;
+import dev.ebbcache.testing.Waiting;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
 import dev.ebbcache.tests.fork.Scenario;
@@ -54,7 +54,7 @@ class AbandonedFloodTest {
       }
       ResourceCleaner cleaner = ResourceCleaner.builder().build();
       flood(cleaner::register);
-      Collecting.until(() -> cleaner.stats().cleanedCount() == OWNERS);
+      Waiting.collectOftenUntil(() -> cleaner.stats().cleanedCount() == OWNERS);
       assertThat(cleaner.stats().registeredCount()).isEqualTo(OWNERS);
       assertThat(cleaner.stats().leakCount()).isEqualTo(OWNERS);
       assertThat(CLEANED).hasValue(OWNERS);

@@ -1,11 +1,12 @@
 package dev.ebbcache.tests.cleanup;
 
+import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 import dev.ebbcache.cleanup.BudgetExceededException;
 import dev.ebbcache.cleanup.ResourceCleaner;
-import dev.ebbcache.tests.fork.Collecting;
+import dev.ebbcache.testing.Waiting;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
 import java.lang.management.BufferPoolMXBean;
@@ -13,7 +14,6 @@ import java.lang.management.ManagementFactory;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import java.nio.ByteBuffer;
-import java.time.Duration;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -35,13 +35,13 @@ class DirectBufferTest {
 
   static final class Abandon {
     public static void main(String[] args) throws Exception {
-      Buffers buffers = new Buffers(ResourceCleaner.builder().budgetTimeout(Duration.ofMinutes(1)));
+      Buffers buffers = new Buffers(ResourceCleaner.builder().budgetTimeout(PATIENCE));
       for (int i = 0; i < 256; i++) {
         buffers.allocateFor(new Object());
         assertThat(buffers.bytesByTheJvm()).isBetween(0L, BUDGET);
       }
 
-      Collecting.until(() -> buffers.cleaner.stats().outstandingBytes() == 0);
+      Waiting.collectOftenUntil(() -> buffers.cleaner.stats().outstandingBytes() == 0);
       assertThat(buffers.bytesByTheJvm()).isZero();
     }
   }

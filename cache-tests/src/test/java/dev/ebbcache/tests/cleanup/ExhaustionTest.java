@@ -1,5 +1,6 @@
 package dev.ebbcache.tests.cleanup;
 
+import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.cleanup.Cleanup;
@@ -21,7 +22,12 @@ class ExhaustionTest {
 
   @Test
   void closesAndAbandonedActionsRunInAFullHeap() {
-    Jvm.current().with(Collector.SERIAL).scenario(FullHeap.class).heap("16m").run();
+    Jvm.current()
+        .with(Collector.SERIAL)
+        .scenario(FullHeap.class)
+        .heap("16m")
+        .flags(MemoryHog.KEEP_FINALLY_BLOCKS)
+        .run();
   }
 
   static final class DeepStack {
@@ -73,6 +79,7 @@ class ExhaustionTest {
   }
 
   static final class FullHeap {
+    private static final long PATIENCE_NANOS = PATIENCE.toNanos();
     private static final AtomicInteger RUNS = new AtomicInteger();
     private static final Object[] OWNERS = {new Object(), new Object(), new Object()};
 
@@ -103,7 +110,7 @@ class ExhaustionTest {
       do {
         System.gc();
         LockSupport.parkNanos(10_000_000);
-      } while (RUNS.get() < count && System.nanoTime() - start < 60_000_000_000L);
+      } while (RUNS.get() < count && System.nanoTime() - start < PATIENCE_NANOS);
       return RUNS.get();
     }
   }

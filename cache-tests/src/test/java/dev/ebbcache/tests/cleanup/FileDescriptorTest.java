@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.sun.management.UnixOperatingSystemMXBean;
 import dev.ebbcache.cache.ResourceCache;
 import dev.ebbcache.cleanup.ResourceCleaner;
-import dev.ebbcache.tests.fork.Collecting;
+import dev.ebbcache.testing.Waiting;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
 import java.io.IOException;
@@ -39,13 +39,13 @@ class FileDescriptorTest {
       Path file = Path.of(args[0]);
       // The first use of each loads classes and libraries, which opens files too.
       openAndLetGo(file, 1);
-      Collecting.until(() -> CHANNELS.stream().noneMatch(FileChannel::isOpen));
+      Waiting.collectOftenUntil(() -> CHANNELS.stream().noneMatch(FileChannel::isOpen));
       long atStart = descriptors();
 
       openAndLetGo(file, 100);
 
-      Collecting.until(() -> CHANNELS.stream().noneMatch(FileChannel::isOpen));
-      Collecting.until(() -> descriptors() <= atStart);
+      Waiting.collectOftenUntil(() -> CHANNELS.stream().noneMatch(FileChannel::isOpen));
+      Waiting.collectOftenUntil(() -> descriptors() <= atStart);
       assertThat(CHANNELS).hasSize(505);
     }
 

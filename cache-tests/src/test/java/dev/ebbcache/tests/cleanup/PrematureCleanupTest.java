@@ -1,15 +1,15 @@
 package dev.ebbcache.tests.cleanup;
 
+import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.cache.ResourceCache;
 import dev.ebbcache.cleanup.ResourceCleaner;
 import dev.ebbcache.drain.Drainer;
-import dev.ebbcache.tests.fork.Collecting;
+import dev.ebbcache.testing.Waiting;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
 import java.lang.ref.Reference;
-import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
@@ -46,7 +46,7 @@ class PrematureCleanupTest {
         closeCorrectly();
       }
 
-      Collecting.until(() -> DROPPED.stats().outstandingCount() == 0);
+      Waiting.collectOftenUntil(() -> DROPPED.stats().outstandingCount() == 0);
       assertThat(FREED_WITHOUT_GUARD).as("the hazard is real in this JVM").hasPositiveValue();
       assertThat(FREED_IN_GUARD).hasValue(0);
       assertThat(CLOSED.stats().outstandingCount()).isZero();
@@ -70,7 +70,7 @@ class PrematureCleanupTest {
       if (linger) {
         System.gc();
         System.gc();
-        assertThat(DRAINER.flush(Duration.ofMinutes(1))).isTrue();
+        assertThat(DRAINER.flush(PATIENCE)).isTrue();
       }
       if (freed.get()) {
         faults.incrementAndGet();

@@ -1,5 +1,11 @@
 package dev.ebbcache.tests.fork;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.ebbcache.testing.Waiting;
+import java.lang.ref.SoftReference;
+
 /** The rest of the application, in a scenario: it takes much of the heap, or all of it. */
 public final class MemoryHog {
   /**
@@ -29,6 +35,21 @@ public final class MemoryHog {
         .flags("-XX:-UseGCOverheadLimit", "-XX:-UseTLAB", KEEP_FINALLY_BLOCKS)
         .flags("-XX:+IgnoreUnrecognizedVMOptions", "-XX:+UnlockExperimentalVMOptions")
         .flags("-XX:ShenandoahFullGCThreshold=0", "-XX:-ShenandoahPacing");
+  }
+
+  /**
+   * Has the collector clear every soft reference, by asking for an array that cannot fit. One
+   * refusal is not always enough: ZGC may answer from a cycle that had already chosen to keep them.
+   */
+  public static void clearSoftReferences() {
+    SoftReference<Object> witness = new SoftReference<>(new Object());
+    int tooLarge = (int) Runtime.getRuntime().maxMemory() - (1 << 20);
+    Waiting.untilAsserted(
+        () -> {
+          assertThatThrownBy(() -> new MemoryHog().grow(tooLarge))
+              .isInstanceOf(OutOfMemoryError.class);
+          assertThat(witness.refersTo(null)).as("soft references were cleared").isTrue();
+        });
   }
 
   /** Takes a share of the maximum heap, or nothing if there is no room for it. */

@@ -2,18 +2,17 @@ package dev.ebbcache.tests.heap;
 
 import static dev.ebbcache.RemovalCause.COLLECTED;
 import static dev.ebbcache.RemovalCause.PRESSURE;
+import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.heap.HeapBudget;
-import dev.ebbcache.tests.fork.Collecting;
+import dev.ebbcache.testing.Waiting;
 import dev.ebbcache.tests.fork.Jvm;
+import dev.ebbcache.tests.fork.MemoryHog;
 import dev.ebbcache.tests.fork.OnEveryJvm;
 import java.lang.ref.WeakReference;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Tag;
@@ -23,7 +22,6 @@ import org.junit.jupiter.api.Test;
 @Tag("slow")
 class HeapBudgetTest {
   private static final String HEAP = "128m";
-  private static final Duration PATIENCE = Duration.ofMinutes(1);
 
   /** The traffic's cold keys never return, so the default budget would not let them fill a heap. */
   private static final HeapBudget FILLING = HeapBudget.builder().maximizeHitRate(true).build();
@@ -73,7 +71,6 @@ class HeapBudgetTest {
   }
 
   static final class MassClearing {
-    static volatile Object sink;
 
     public static void main(String[] args) {
       Traffic traffic = filling();
@@ -81,11 +78,9 @@ class HeapBudgetTest {
       // Protection is granted in the background, and a value that is being sized cannot be cleared.
       assertThat(Drainer.shared().flush(PATIENCE)).isTrue();
 
-      // Before it gives up, the JVM clears every soft reference.
-      int tooLarge = (int) Runtime.getRuntime().maxMemory() - (1 << 20);
-      assertThatThrownBy(() -> sink = new byte[tooLarge]).isInstanceOf(OutOfMemoryError.class);
+      MemoryHog.clearSoftReferences();
 
-      await().atMost(PATIENCE).until(() -> traffic.cache.estimatedSize() <= Traffic.HOT_KEYS);
+      Waiting.until(() -> traffic.cache.estimatedSize() <= Traffic.HOT_KEYS);
       assertThat(traffic.hotKeysPresent()).isEqualTo(Traffic.HOT_KEYS);
     }
   }
@@ -122,7 +117,7 @@ class HeapBudgetTest {
       Traffic traffic = new Traffic(SoftCache.builder().heapBudget(HeapBudget.none()).build());
       traffic.runHeaps(3);
 
-      await().atMost(PATIENCE).until(() -> traffic.cache.stats().removalCount(COLLECTED) > 0);
+      Waiting.until(() -> traffic.cache.stats().removalCount(COLLECTED) > 0);
       assertThat(traffic.cache.stats().removalCount(PRESSURE)).isZero();
     }
   }
@@ -142,14 +137,14 @@ class HeapBudgetTest {
       Object key = new Object();
       SoftCache<Object, Object> cache = SoftCache.builder().build();
       cache.put(key, "value");
-      Collecting.until(
+      Waiting.collectOftenUntil(
           () -> HeapBudget.shared().stats().estimatedCacheBytes() > 0 && cache.estimatedSize() > 0);
       return new WeakReference<>(key);
     }
 
     public static void main(String[] args) {
       WeakReference<Object> key = useAndDrop();
-      Collecting.until(
+      Waiting.collectOftenUntil(
           () -> key.refersTo(null) && HeapBudget.shared().stats().estimatedCacheBytes() == 0);
     }
   }
@@ -170,7 +165,7 @@ class HeapBudgetTest {
       while (application.size() < 0.88 * (double) Runtime.getRuntime().maxMemory() / CHUNK) {
         application.add(new byte[CHUNK]);
       }
-      Collecting.until(() -> traffic.heapShare() < 0.02);
+      Waiting.collectOftenUntil(() -> traffic.heapShare() < 0.02);
 
       Drainer.shared().flush(PATIENCE);
       long tasks = Drainer.shared().stats().completedTaskCount();

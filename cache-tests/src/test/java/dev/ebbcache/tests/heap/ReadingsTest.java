@@ -1,5 +1,6 @@
 package dev.ebbcache.tests.heap;
 
+import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static dev.ebbcache.tests.heap.Traffic.VALUE_BYTES;
 import static dev.ebbcache.tests.heap.Traffic.repeatUntil;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -13,7 +14,7 @@ import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.heap.HeapBudget;
 import dev.ebbcache.heap.HeapBudgetStats;
-import dev.ebbcache.tests.fork.Collecting;
+import dev.ebbcache.testing.Waiting;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
 import java.time.Duration;
@@ -109,7 +110,7 @@ class ReadingsTest {
       Traffic traffic = new Traffic(SoftCache.builder().build());
       traffic.runHeaps(0.1);
       held.addAll(traffic.cache.asMap().values()); // Shenandoah's System.gc() clears soft values.
-      Collecting.until(
+      Waiting.collectOftenUntil(
           () -> HeapBudget.shared().stats().estimatedCacheBytes() > 0.09 * (double) HEAP);
       hold(0.4);
       System.gc();
@@ -138,7 +139,7 @@ class ReadingsTest {
   static final class SoftMaximum {
     public static void main(String[] args) {
       Traffic traffic = new Traffic(SoftCache.builder().build());
-      Collecting.until(() -> HeapBudget.shared().stats().ceilingBytes() == 94 << 20);
+      Waiting.collectOftenUntil(() -> HeapBudget.shared().stats().ceilingBytes() == 94 << 20);
       traffic.runUntil("it sheds", () -> traffic.cache.stats().evictionCount() > 0);
 
       assertThat(traffic.cache.stats().sizing().limitBytes().orElseThrow()).isLessThan(94 << 20);
@@ -169,7 +170,7 @@ class ReadingsTest {
 
       traffic.runUntil("it has warned", warned::get);
       traffic.runHeaps(2);
-      Drainer.shared().flush(Duration.ofMinutes(1));
+      Drainer.shared().flush(PATIENCE);
 
       assertThat(traffic.cache.stats().sizing().starved()).isTrue();
     }

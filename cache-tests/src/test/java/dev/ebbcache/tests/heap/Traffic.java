@@ -1,7 +1,8 @@
 package dev.ebbcache.tests.heap;
 
+import static dev.ebbcache.testing.Waiting.PATIENCE;
+
 import dev.ebbcache.cache.SoftCache;
-import java.time.Duration;
 import java.util.Arrays;
 import java.util.function.BooleanSupplier;
 import java.util.stream.LongStream;
@@ -10,8 +11,6 @@ import java.util.stream.LongStream;
 final class Traffic {
   static final int VALUE_BYTES = 4 << 10;
   static final int HOT_KEYS = 200;
-
-  private static final Duration PATIENCE = Duration.ofSeconds(60);
 
   final SoftCache<Long, byte[]> cache;
   private long requests;

@@ -3,11 +3,11 @@ package dev.ebbcache.tests.jlink;
 import static dev.ebbcache.tests.fork.ClassPaths.locationOf;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.heap.HeapBudget;
+import dev.ebbcache.testing.Waiting;
 import dev.ebbcache.tests.fork.Collector;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
@@ -16,7 +16,6 @@ import java.io.File;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.spi.ToolProvider;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -86,16 +85,13 @@ class TrimmedRuntimeTest {
     static volatile byte[] garbage;
 
     public static void main(String[] args) {
-      await()
-          .pollInterval(Duration.ofMillis(2))
-          .atMost(Duration.ofSeconds(30))
-          .until(
-              () -> {
-                for (int i = 0; i < 100; i++) {
-                  garbage = new byte[10_000];
-                }
-                return HeapBudget.shared().stats().estimatedApplicationBytes() >= HELD.length;
-              });
+      Waiting.until(
+          () -> {
+            for (int i = 0; i < 100; i++) {
+              garbage = new byte[10_000];
+            }
+            return HeapBudget.shared().stats().estimatedApplicationBytes() >= HELD.length;
+          });
     }
   }
 }

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.map.WeakInterner;
 import dev.ebbcache.map.WeakKeyMap;
-import dev.ebbcache.tests.fork.Collecting;
+import dev.ebbcache.testing.Waiting;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
 import java.lang.ref.PhantomReference;
@@ -53,7 +53,7 @@ class ClassUnloadingTest {
         loaders.add(usePlugin());
       }
 
-      Collecting.untilAsserted(
+      Waiting.collectUntilAsserted(
           () -> {
             assertThat(loaders).allMatch(loader -> loader.refersTo(null));
             assertThat(maps).allMatch(Map::isEmpty);

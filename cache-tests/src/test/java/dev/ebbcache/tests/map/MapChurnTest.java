@@ -4,7 +4,7 @@ import static dev.ebbcache.RemovalCause.COLLECTED;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.map.WeakKeyMap;
-import dev.ebbcache.tests.fork.Collecting;
+import dev.ebbcache.testing.Waiting;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
 import java.time.Duration;
@@ -64,9 +64,9 @@ class MapChurnTest {
         writers.shutdown();
       }
 
-      Collecting.untilAsserted(() -> assertThat(map.size()).isZero());
+      Waiting.collectUntilAsserted(() -> assertThat(map.size()).isZero());
       assertThat(map.stats().removalCount(COLLECTED)).isPositive().isEqualTo(inserted);
-      Collecting.untilAsserted(() -> assertThat(Heap.liveBytes() - empty).isLessThan(8 << 20));
+      Waiting.collectUntilAsserted(() -> assertThat(Heap.liveBytes() - empty).isLessThan(8 << 20));
       System.out.printf(
           "%,d keys inserted, at most %,d in the map at once%n", inserted, peak.get());
     }

@@ -3,7 +3,7 @@ package dev.ebbcache.tests.map;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.map.WeakKeyMap;
-import dev.ebbcache.tests.fork.Collecting;
+import dev.ebbcache.testing.Waiting;
 import dev.ebbcache.tests.fork.Collector;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
@@ -97,7 +97,7 @@ class MapMemoryTest {
 
       keys.clear();
 
-      Collecting.untilAsserted(() -> assertThat(Heap.liveBytes() - empty).isLessThan(8 * MB));
+      Waiting.collectUntilAsserted(() -> assertThat(Heap.liveBytes() - empty).isLessThan(8 * MB));
       assertThat(map.size()).isLessThan(100);
     }
   }
@@ -115,7 +115,7 @@ class MapMemoryTest {
       keys.trimToSize();
 
       // The slot arrays alone are 8 MB.
-      Collecting.untilAsserted(() -> assertThat(Heap.liveBytes() - empty).isLessThan(3 * MB));
+      Waiting.collectUntilAsserted(() -> assertThat(Heap.liveBytes() - empty).isLessThan(3 * MB));
       assertThat(map).containsOnlyKeys("live");
     }
   }

@@ -3,7 +3,7 @@ package dev.ebbcache.tests.map;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.map.WeakKeyMap;
-import dev.ebbcache.tests.fork.Collecting;
+import dev.ebbcache.testing.Waiting;
 import dev.ebbcache.tests.fork.Jvm;
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadMXBean;
@@ -42,7 +42,7 @@ class MapThreadsTest {
       for (int i = 0; i < 20; i++) {
         maps.forEach(map -> map.put(new Object(), "value"));
       }
-      Collecting.untilAsserted(() -> assertThat(maps).allMatch(Map::isEmpty));
+      Waiting.collectUntilAsserted(() -> assertThat(maps).allMatch(Map::isEmpty));
     }
   }
 }

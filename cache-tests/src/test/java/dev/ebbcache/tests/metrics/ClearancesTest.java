@@ -1,8 +1,7 @@
 package dev.ebbcache.tests.metrics;
 
+import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.cleanup.ResourceCleaner;
@@ -10,11 +9,12 @@ import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.heap.HeapBudget;
 import dev.ebbcache.map.WeakKeyMap;
 import dev.ebbcache.metrics.EbbMetrics;
+import dev.ebbcache.testing.Waiting;
 import dev.ebbcache.tests.fork.Jvm;
+import dev.ebbcache.tests.fork.MemoryHog;
 import dev.ebbcache.tests.fork.OnEveryJvm;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -34,19 +34,12 @@ class ClearancesTest {
       buildAndFill("late");
 
       // A value that is being sized is strongly reachable for that moment.
-      assertThat(Drainer.shared().flush(Duration.ofMinutes(1))).isTrue();
-      // The JVM must clear every soft reference before it refuses an allocation.
-      assertThatThrownBy(() -> kept.add(new byte[63 << 20])).isInstanceOf(OutOfMemoryError.class);
+      assertThat(Drainer.shared().flush(PATIENCE)).isTrue();
+      MemoryHog.clearSoftReferences();
 
-      await()
-          .atMost(Duration.ofMinutes(1))
-          .untilAsserted(
-              () -> {
-                System.gc();
-                assertExactlyAThousandEach(registry);
-              });
+      Waiting.collectUntilAsserted(() -> assertExactlyAThousandEach(registry));
       // The counts were not merely passing through 1,000.
-      assertThat(Drainer.shared().flush(Duration.ofMinutes(1))).isTrue();
+      assertThat(Drainer.shared().flush(PATIENCE)).isTrue();
       assertExactlyAThousandEach(registry);
     }
 

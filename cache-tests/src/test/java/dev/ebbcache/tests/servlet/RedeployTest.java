@@ -3,7 +3,7 @@ package dev.ebbcache.tests.servlet;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.map.WeakKeyMap;
-import dev.ebbcache.tests.fork.Collecting;
+import dev.ebbcache.testing.Waiting;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.Scenario;
 import dev.ebbcache.tests.servlet.webapp.GuestShutdown;
@@ -85,7 +85,7 @@ class RedeployTest {
         } else {
           assertThat(container.warnings()).isEmpty();
         }
-        Collecting.untilAsserted(
+        Waiting.collectUntilAsserted(
             () ->
                 assertThat(loaders)
                     .map(loader -> loader.refersTo(null))
@@ -94,7 +94,7 @@ class RedeployTest {
 
         // Others in the container must not have lost their drainer.
         neighbour.put(new Object(), "value");
-        Collecting.until(neighbour::isEmpty);
+        Waiting.collectOftenUntil(neighbour::isEmpty);
       }
     }
   }

@@ -1,5 +1,6 @@
 package dev.ebbcache.tests.size;
 
+import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
@@ -7,7 +8,6 @@ import dev.ebbcache.RemovalCause;
 import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.heap.HeapBudget;
-import java.time.Duration;
 import java.util.List;
 import java.util.function.IntFunction;
 import org.junit.jupiter.api.AfterEach;
@@ -34,7 +34,7 @@ class EstimatedMaximumTest {
     for (int key = 0; key < count; key++) {
       cache.put(key, values.apply(key));
     }
-    assertThat(drainer.flush(Duration.ofSeconds(30))).isTrue();
+    assertThat(drainer.flush(PATIENCE)).isTrue();
     cache.cleanUp();
   }
 

@@ -1,15 +1,15 @@
 package dev.ebbcache.tests.size;
 
+import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.tests.fork.Jvm;
+import dev.ebbcache.tests.fork.MemoryHog;
 import dev.ebbcache.tests.fork.OnEveryJvm;
-import java.time.Duration;
 import java.util.SplittableRandom;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
@@ -72,7 +72,7 @@ class GradualGrowthTest {
       SoftCache<Integer, byte[]> cache = SoftCache.builder().build();
       Application application = new Application(key -> cache.get(key, Application::load));
       application.warmUp();
-      Drainer.shared().flush(Duration.ofSeconds(30));
+      Drainer.shared().flush(PATIENCE);
       assertThat(cache.stats().protectedCount()).isPositive();
       application.growAndReport(args[0]);
     }
@@ -81,16 +81,12 @@ class GradualGrowthTest {
   static final class MassClearing {
     private static final double CAP = 0.15;
 
-    static volatile Object sink;
-
     public static void main(String[] args) {
       SoftCache<Integer, byte[]> cache = SoftCache.builder().build();
       new Application(key -> cache.get(key, Application::load)).warmUp();
-      Drainer.shared().flush(Duration.ofSeconds(30));
+      Drainer.shared().flush(PATIENCE);
 
-      // Before it gives up, the JVM clears every soft reference.
-      int tooLarge = (int) HEAP - (1 << 20);
-      assertThatThrownBy(() -> sink = new byte[tooLarge]).isInstanceOf(OutOfMemoryError.class);
+      MemoryHog.clearSoftReferences();
 
       long pinned = cache.asMap().values().stream().mapToLong(value -> value.length).sum();
       assertThat(pinned).isBetween((long) HOT_BYTES, (long) (CAP * (double) HEAP));

@@ -1,5 +1,6 @@
 package dev.ebbcache.tests.size;
 
+import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
@@ -12,7 +13,6 @@ import dev.ebbcache.internal.size.EntrySizes;
 import dev.ebbcache.tests.fork.Collector;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.OnEveryJvm;
-import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.IntFunction;
@@ -73,7 +73,7 @@ class SizeAccuracyTest {
         table.put(key, new Entry(values[key], lane));
       }
       table.forEach((key, entry) -> sizes.inserted());
-      assertThat(Drainer.shared().flush(Duration.ofSeconds(60))).isTrue();
+      assertThat(Drainer.shared().flush(PATIENCE)).isTrue();
       assertThat(sizes.isPartial()).isFalse();
       return sizes.meanBytes();
     }

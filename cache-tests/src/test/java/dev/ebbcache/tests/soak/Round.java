@@ -1,5 +1,7 @@
 package dev.ebbcache.tests.soak;
 
+import static dev.ebbcache.testing.Waiting.PATIENCE;
+
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.tests.fork.MemoryHog;
 import java.time.Duration;
@@ -14,7 +16,6 @@ import java.util.concurrent.locks.LockSupport;
 final class Round {
   private static final int CLIENTS = 4;
   private static final long INTERRUPT_PERIOD_NANOS = 5_000_000;
-  private static final Duration STOP_DEADLINE = Duration.ofSeconds(60);
 
   private final List<Exercise> exercises;
   private final Faults faults;
@@ -73,7 +74,7 @@ final class Round {
   private void stop() throws InterruptedException {
     stopped = true;
     for (Thread client : clients) {
-      client.join(STOP_DEADLINE.toMillis());
+      client.join(PATIENCE.toMillis());
       if (client.isAlive()) {
         AssertionError stuck =
             new AssertionError(client.getName() + " is stuck here; " + Drainer.shared().stats());

@@ -1,10 +1,10 @@
 package dev.ebbcache.tests.soak;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.map.WeakKeyMap;
+import dev.ebbcache.testing.Waiting;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.List;
@@ -17,7 +17,6 @@ import org.assertj.core.api.SoftAssertions;
 final class Soak {
   private static final Duration LONGEST_ROUND = Duration.ofSeconds(15);
   private static final int FEWEST_ROUNDS = 3;
-  private static final Duration SETTLE_DEADLINE = Duration.ofSeconds(30);
 
   /** Room for tables that have grown to their working size and for what the JVM loads late. */
   private static final long HEAP_SLACK = 3 << 20;
@@ -71,29 +70,24 @@ final class Soak {
     faults.assertNoViolation();
     exercises.forEach(Exercise::release);
     Thread.interrupted(); // A resource that was closed on this thread may have misbehaved.
-    await()
-        .dontCatchUncaughtExceptions()
-        .pollInSameThread()
-        .atMost(SETTLE_DEADLINE)
-        .untilAsserted(
-            () -> {
-              System.gc();
-              assertThat(Drainer.shared().flush(Duration.ofSeconds(5)))
-                  .as(() -> "the drainer catches up: " + Drainer.shared().stats())
-                  .isTrue();
-              assertThat(threadCount())
-                  .as("threads at rest")
-                  .isLessThanOrEqualTo(jvmThreads + DRAINER_THREADS);
-              SoftAssertions all = new SoftAssertions();
-              for (Exercise exercise : exercises) {
-                try {
-                  exercise.audit();
-                } catch (AssertionError e) {
-                  all.fail("%s%n%s", e.getMessage(), exercise.summary());
-                }
-              }
-              all.assertAll();
-            });
+    Waiting.collectUntilAsserted(
+        () -> {
+          assertThat(Drainer.shared().flush(Duration.ofSeconds(5)))
+              .as(() -> "the drainer catches up: " + Drainer.shared().stats())
+              .isTrue();
+          assertThat(threadCount())
+              .as("threads at rest")
+              .isLessThanOrEqualTo(jvmThreads + DRAINER_THREADS);
+          SoftAssertions all = new SoftAssertions();
+          for (Exercise exercise : exercises) {
+            try {
+              exercise.audit();
+            } catch (AssertionError e) {
+              all.fail("%s%n%s", e.getMessage(), exercise.summary());
+            }
+          }
+          all.assertAll();
+        });
     faults.assertNoViolation();
   }
 

@@ -1,5 +1,6 @@
 package dev.ebbcache.tests.virtual;
 
+import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
@@ -50,7 +51,7 @@ class PinnedCarriersTest {
           calls.add(threads.submit(() -> work(cache, id)));
         }
         for (Future<?> call : calls) {
-          call.get(30, SECONDS);
+          call.get(PATIENCE.toSeconds(), SECONDS);
         }
         cache.cleanUp();
         assertThat(cache.estimatedSize()).isEqualTo(maximum);
