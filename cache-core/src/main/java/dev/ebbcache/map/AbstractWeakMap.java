@@ -35,8 +35,8 @@ abstract class AbstractWeakMap<K, V> extends Lookup implements ConcurrentMap<K, 
   private final SelfReferenceCheck selfReferences;
 
   /**
-   * Whether a state that was read before this can be a {@link Reservation}. A type check reads the
-   * value's header, which is a cache miss if another thread made it.
+   * Set before the first {@link Reservation} becomes a state, and read after the state. Until then
+   * readers skip the type check, which reads the value's header and so can be a cache miss.
    */
   private volatile boolean everReserved;
 

@@ -14,10 +14,10 @@ import org.jspecify.annotations.Nullable;
  * segment's lock and compare nothing: they find a link's neighbours by walking backwards, so a link
  * can be removed after its key is gone.
  */
-final class Bucket extends Slot {
+final class Bucket extends Occupant {
   /**
-   * So many keys go in unordered. Chance collisions therefore never depend on a {@code compareTo}
-   * that disagrees with {@code equals}.
+   * A bucket's first keys, up to this number, go in unordered. Chance collisions therefore never
+   * depend on a {@code compareTo} that disagrees with {@code equals}.
    */
   private static final int UNORDERED_LIMIT = 8;
 

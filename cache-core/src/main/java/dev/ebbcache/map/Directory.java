@@ -6,7 +6,7 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The current slot array of each segment of a table. It is kept apart from the segments, so that
+ * The current cell array of each segment of a table. It is kept apart from the segments, so that
  * readers never touch the cache lines on which writers lock and count.
  */
 final class Directory {
@@ -15,13 +15,13 @@ final class Directory {
 
   static final int SEGMENTS = 1 << SEGMENT_BITS;
 
-  private static final VarHandle ELEMENT = MethodHandles.arrayElementVarHandle(Slot[][].class);
+  private static final VarHandle ELEMENT = MethodHandles.arrayElementVarHandle(Occupant[][].class);
 
   private Directory() {}
 
-  static @Nullable Slot[][] create() {
-    @Nullable Slot[][] directory = new Slot[SEGMENTS][];
-    Arrays.fill(directory, Slots.EMPTY);
+  static @Nullable Occupant[][] create() {
+    @Nullable Occupant[][] directory = new Occupant[SEGMENTS][];
+    Arrays.fill(directory, Cells.EMPTY);
     return directory;
   }
 
@@ -35,11 +35,11 @@ final class Directory {
   }
 
   /** Pairs with {@link #set}: whoever sees a resized array also sees all that was copied to it. */
-  static @Nullable Slot[] get(@Nullable Slot[][] directory, int segment) {
-    return (Slot[]) ELEMENT.getAcquire(directory, segment);
+  static @Nullable Occupant[] get(@Nullable Occupant[][] directory, int segment) {
+    return (Occupant[]) ELEMENT.getAcquire(directory, segment);
   }
 
-  static void set(@Nullable Slot[][] directory, int segment, @Nullable Slot[] slots) {
-    ELEMENT.setRelease(directory, segment, slots);
+  static void set(@Nullable Occupant[][] directory, int segment, @Nullable Occupant[] cells) {
+    ELEMENT.setRelease(directory, segment, cells);
   }
 }

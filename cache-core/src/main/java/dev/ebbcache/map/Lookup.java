@@ -8,12 +8,13 @@ import org.jspecify.annotations.Nullable;
 /**
  * The way from a key to its node in a {@link WeakTable}. It takes no lock and allocates nothing.
  *
- * <p>A lookup is three cache misses in a row: the key, the slot and the node. Those of successive
+ * <p>A lookup is three cache misses in a row: the key, the cell and the node. Those of successive
  * lookups overlap only as far as the processor has room for the loads between them, so each load
  * counts. That is why a map inherits these two fields instead of reaching them through its table.
  */
 abstract class Lookup {
-  final @Nullable Slot[][] directory;
+  /** Each segment's array; see {@link Directory}. */
+  final @Nullable Occupant[][] directory;
 
   /**
    * Mixed into hash codes, so that neither a pattern in them nor copying from another table builds
@@ -46,7 +47,10 @@ abstract class Lookup {
     return comparesByIdentity() ? identityHash(key, seed) : mix(key.hashCode());
   }
 
-  /** Such a code is random, but for the bits by which an application may have sharded its keys. */
+  /**
+   * An identity hash code is random, but for the bits by which an application may have sharded its
+   * keys.
+   */
   private static int identityHash(Object key, int seed) {
     int hash = System.identityHashCode(key) * seed;
     return hash ^ (hash >>> 16);
@@ -67,8 +71,8 @@ abstract class Lookup {
     return comparesByIdentity() ? (KeyNode) findIdentical(key, hash) : findEqual(key, hash);
   }
 
-  /** The same for a reader, who has no other use for the hash and would pay for the cast. */
-  final @Nullable Slot findUncast(Object key) {
+  /** As {@link #find}, for a plain read, which needs neither the hash nor a cast to a node. */
+  final @Nullable Occupant findUncast(Object key) {
     requireNonNull(key, "key");
     int seed = this.seed;
     return isIdentity(seed)
@@ -76,27 +80,27 @@ abstract class Lookup {
         : findEqual(key, mix(key.hashCode()));
   }
 
-  private @Nullable Slot findIdentical(Object key, int hash) {
-    return Slots.findReferent(slotsOf(hash), hash, key);
+  private @Nullable Occupant findIdentical(Object key, int hash) {
+    return Cells.findReferent(cellsOf(hash), hash, key);
   }
 
   private @Nullable Node findEqual(Object key, int hash) {
-    Slot slot = slotOf(hash);
-    if (slot instanceof KeyNode node) {
+    Occupant occupant = occupantOf(hash);
+    if (occupant instanceof KeyNode node) {
       return node.matches(key) ? node : null;
     }
-    if (slot instanceof ValueNode node) {
+    if (occupant instanceof ValueNode node) {
       return node.matches(key) ? node : null;
     }
-    return slot == null ? null : ((Bucket) slot).find(key);
+    return occupant == null ? null : ((Bucket) occupant).find(key);
   }
 
   /** Returns the node or bucket that has this hash, where keys are compared with equals. */
-  final @Nullable Slot slotOf(int hash) {
-    return Slots.find(slotsOf(hash), hash);
+  final @Nullable Occupant occupantOf(int hash) {
+    return Cells.find(cellsOf(hash), hash);
   }
 
-  private @Nullable Slot[] slotsOf(int hash) {
+  private @Nullable Occupant[] cellsOf(int hash) {
     return Directory.get(directory, Directory.segmentOf(hash));
   }
 }

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * next one, or null once it has no value. Writers change it with {@link #successor}, which may
  * allocate, and then {@link #swap}, which never does.
  */
-abstract class Node extends Slot implements Reclaimable {
+abstract class Node extends Occupant implements Reclaimable {
   /** Where a node is kept: directly in a table, or in a link of one of its buckets. */
   interface Home {
     WeakTable table();

@@ -7,13 +7,13 @@ import org.jspecify.annotations.Nullable;
  * had when the walk reached it, so a resize makes it neither skip nor repeat a node.
  */
 final class NodeCursor {
-  private final @Nullable Slot[][] directory;
+  private final @Nullable Occupant[][] directory;
   private int nextSegment;
-  private @Nullable Slot[] slots = Slots.EMPTY;
-  private int nextSlot;
+  private @Nullable Occupant[] cells = Cells.EMPTY;
+  private int nextCell;
   private Bucket.@Nullable Link nextLink;
 
-  NodeCursor(@Nullable Slot[][] directory) {
+  NodeCursor(@Nullable Occupant[][] directory) {
     this.directory = directory;
   }
 
@@ -25,17 +25,17 @@ final class NodeCursor {
         nextLink = link.next();
         return link.node();
       }
-      if (nextSlot < slots.length) {
-        Slot slot = Slots.get(slots, nextSlot++);
-        if (slot instanceof Node node) {
+      if (nextCell < cells.length) {
+        Occupant occupant = Cells.get(cells, nextCell++);
+        if (occupant instanceof Node node) {
           return node;
         }
-        if (slot instanceof Bucket bucket) {
+        if (occupant instanceof Bucket bucket) {
           nextLink = bucket.first();
         }
       } else if (nextSegment < Directory.SEGMENTS) {
-        slots = Directory.get(directory, nextSegment++);
-        nextSlot = 0;
+        cells = Directory.get(directory, nextSegment++);
+        nextCell = 0;
       } else {
         return null;
       }

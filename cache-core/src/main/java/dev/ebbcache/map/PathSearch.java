@@ -61,13 +61,13 @@ final class PathSearch {
               Set.of().getClass(),
               Set.of(1).getClass()));
 
-  private record Step(@Nullable Step from, String name, Object object) {}
+  private record Hop(@Nullable Hop from, String name, Object object) {}
 
   private final Object target;
   private final Set<Object> seen = Collections.newSetFromMap(new IdentityHashMap<>());
-  private final Queue<Step> frontier = new ArrayDeque<>();
+  private final Queue<Hop> frontier = new ArrayDeque<>();
   private int remaining = MAXIMUM_REFERENCES;
-  private @Nullable Step found;
+  private @Nullable Hop found;
 
   private PathSearch(Object target) {
     this.target = target;
@@ -84,8 +84,8 @@ final class PathSearch {
       return null;
     }
     StringBuilder path = new StringBuilder();
-    for (Step step = search.found; step != null; step = step.from) {
-      path.insert(0, step.name);
+    for (Hop hop = search.found; hop != null; hop = hop.from) {
+      path.insert(0, hop.name);
     }
     return path.toString();
   }
@@ -94,14 +94,14 @@ final class PathSearch {
     return found == null && remaining > 0;
   }
 
-  private void expand(Step step) {
-    Object object = step.object;
+  private void expand(Hop hop) {
+    Object object = hop.object;
     if (object instanceof Class<?> type) {
-      follow(step, ".getClassLoader()", type.getClassLoader());
+      follow(hop, ".getClassLoader()", type.getClassLoader());
       return;
     }
     if (object instanceof ClassLoader loader) {
-      follow(step, ".getParent()", loader.getParent());
+      follow(hop, ".getParent()", loader.getParent());
       return;
     }
     // These lead to most of the application, and to the map under inspection.
@@ -109,28 +109,28 @@ final class PathSearch {
       return;
     }
     if (target instanceof Class || target instanceof ClassLoader) {
-      follow(step, ".getClass()", object.getClass());
+      follow(hop, ".getClass()", object.getClass());
     }
     if (object instanceof Object[] array) {
-      followAll(step, "[*]", Arrays.asList(array));
+      followAll(hop, "[*]", Arrays.asList(array));
     } else if (object instanceof Optional<?> optional) {
-      follow(step, ".get()", optional.orElse(null));
+      follow(hop, ".get()", optional.orElse(null));
     } else if (object instanceof Map<?, ?> map && CONTAINERS.contains(object.getClass())) {
-      followAll(step, ".keySet()[*]", map.keySet());
-      followAll(step, ".values()[*]", map.values());
+      followAll(hop, ".keySet()[*]", map.keySet());
+      followAll(hop, ".values()[*]", map.values());
     } else if (object instanceof Collection<?> items && CONTAINERS.contains(object.getClass())) {
-      followAll(step, "[*]", items);
+      followAll(hop, "[*]", items);
     } else {
       if (object instanceof AtomicReference<?> reference) {
-        follow(step, ".get()", reference.get());
+        follow(hop, ".get()", reference.get());
       }
       for (Field field : ReferenceFields.of(object.getClass())) {
-        follow(step, "." + field.getName(), ReferenceFields.read(field, object));
+        follow(hop, "." + field.getName(), ReferenceFields.read(field, object));
       }
     }
   }
 
-  private void followAll(Step from, String name, Collection<?> elements) {
+  private void followAll(Hop from, String name, Collection<?> elements) {
     try {
       for (Iterator<?> each = elements.iterator(); isOpen() && each.hasNext(); ) {
         follow(from, name, each.next());
@@ -140,15 +140,15 @@ final class PathSearch {
     }
   }
 
-  private void follow(@Nullable Step from, String name, @Nullable Object object) {
+  private void follow(@Nullable Hop from, String name, @Nullable Object object) {
     if (!isOpen()) {
       return;
     }
     remaining--;
     if (object == target) {
-      found = new Step(from, name, target);
+      found = new Hop(from, name, target);
     } else if (object != null && seen.add(object)) {
-      frontier.add(new Step(from, name, object));
+      frontier.add(new Hop(from, name, object));
     }
   }
 }

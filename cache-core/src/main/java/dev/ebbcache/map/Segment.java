@@ -9,27 +9,27 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The lock and the books of one part of a table, and every change to that part's structure.
+ * The lock and the counts of one part of a table, and every change to that part's structure.
  *
  * <p>Nothing here calls a key or a value, so the monitor is only held briefly and the drainer may
  * wait for it. Each method allocates before it changes anything. Recursive compute functions
- * overflow the stack in here, so no call comes between a change to a slot and its count. A change
+ * overflow the stack in here, so no call comes between a change to a cell and its count. A change
  * to a bucket takes several calls, and so makes sure of the room first.
  */
 final class Segment {
   private static final int MINIMUM_CAPACITY = 8;
 
   /**
-   * Large arrays are this many slots short of a power of two, to leave room for their header. G1
+   * Large arrays are this many cells short of a power of two, to leave room for their header. G1
    * gives a large array whole regions, so a few bytes over a power of two can double its cost.
    */
-  private static final int HEADER_SLOTS = 8;
+  private static final int HEADER_CELLS = 8;
 
   private static final int LARGE_CAPACITY = 1024;
 
   private static final Consumer<Segment> SHRINK = Segment::shrink;
 
-  private final @Nullable Slot[][] directory;
+  private final @Nullable Occupant[][] directory;
   private final int index;
 
   private int occupied;
@@ -41,7 +41,7 @@ final class Segment {
   private volatile long removed;
   private volatile long collected;
 
-  Segment(@Nullable Slot[][] directory, int index) {
+  Segment(@Nullable Occupant[][] directory, int index) {
     this.directory = directory;
     this.index = index;
   }
@@ -60,7 +60,7 @@ final class Segment {
 
   /** Adds a node, unless its hash is taken. A reservation is not {@code counted} until filled. */
   synchronized boolean addIfHashIsFree(Node node, boolean counted) {
-    boolean free = Slots.find(slots(), node.hash) == null;
+    boolean free = Cells.find(cells(), node.hash) == null;
     if (free) {
       insert(node, counted);
     }
@@ -69,7 +69,7 @@ final class Segment {
 
   /** Adds a node, unless there is one for this very key. */
   synchronized boolean addIfKeyIsNew(Node node, boolean counted, Object key) {
-    boolean isNew = Slots.findReferent(slots(), node.hash, key) == null;
+    boolean isNew = Cells.findReferent(cells(), node.hash, key) == null;
     if (isNew) {
       insert(node, counted);
     }
@@ -78,18 +78,18 @@ final class Segment {
 
   @SuppressWarnings("NonAtomicVolatileUpdate") // Its callers hold the lock.
   private void insert(Node node, boolean counted) {
-    @Nullable Slot[] slots = slots();
-    // At most five eighths full: runs stay short, and slots cost 6.4 to 12.8 bytes an entry.
-    if (occupied + tombstones >= slots.length / 8 * 5) {
-      slots = resize(slots, occupied + 1);
+    @Nullable Occupant[] cells = cells();
+    // At most five eighths full: runs stay short, and cells cost 6.4 to 12.8 bytes an entry.
+    if (occupied + tombstones >= cells.length / 8 * 5) {
+      cells = resize(cells, occupied + 1);
     }
-    int vacancy = Slots.vacancy(slots, node.hash);
-    boolean reused = slots[vacancy] != null;
+    int vacancy = Cells.vacancy(cells, node.hash);
+    boolean reused = cells[vacancy] != null;
     int count = counted ? 1 : 0;
     added += count;
     boolean stored = false;
     try {
-      Slots.set(slots, vacancy, node);
+      Cells.set(cells, vacancy, node);
       stored = true;
     } finally {
       if (!stored) {
@@ -104,7 +104,7 @@ final class Segment {
 
   /** Adds a node to a bucket, unless the bucket has changed in a way that matters. */
   synchronized boolean add(Node node, boolean counted, Bucket bucket, Bucket.Insertion insertion) {
-    if (Slots.indexOf(slots(), bucket) < 0 || !bucket.isCurrent(insertion)) {
+    if (Cells.indexOf(cells(), bucket) < 0 || !bucket.isCurrent(insertion)) {
       return false;
     }
     StackRoom.requireAmple(); // a reservation may have to be taken out again
@@ -116,22 +116,22 @@ final class Segment {
   }
 
   synchronized boolean contains(Node node) {
-    return node.home instanceof Bucket.Link || Slots.indexOf(slots(), node) >= 0;
+    return node.home instanceof Bucket.Link || Cells.indexOf(cells(), node) >= 0;
   }
 
   synchronized void countAdded() {
     added++;
   }
 
-  /** Puts a node in a bucket of its own, if it still has a slot to itself. */
+  /** Puts a node in a bucket of its own, if it still has a cell to itself. */
   synchronized void makeBucket(WeakTable table, Node node) {
-    @Nullable Slot[] slots = slots();
-    int at = Slots.indexOf(slots, node);
+    @Nullable Occupant[] cells = cells();
+    int at = Cells.indexOf(cells, node);
     if (at >= 0) {
       try {
-        Slots.set(slots, at, new Bucket(table, node));
+        Cells.set(cells, at, new Bucket(table, node));
       } finally {
-        if (slots[at] == node) {
+        if (cells[at] == node) {
           node.home = table;
         }
       }
@@ -145,10 +145,10 @@ final class Segment {
       node.home = link.table();
       return true;
     }
-    @Nullable Slot[] slots = slots();
-    int at = Slots.indexOf(slots, node);
+    @Nullable Occupant[] cells = cells();
+    int at = Cells.indexOf(cells, node);
     if (at >= 0) {
-      Slots.set(slots, at, successor);
+      Cells.set(cells, at, successor);
     }
     return at >= 0;
   }
@@ -158,8 +158,8 @@ final class Segment {
    * there is nothing to count, as for a reservation that was never filled.
    */
   synchronized boolean remove(Node node, @Nullable Object expected, @Nullable RemovalCause cause) {
-    @Nullable Slot[] slots = slots();
-    int at = Slots.indexOf(slots, node);
+    @Nullable Occupant[] cells = cells();
+    int at = Cells.indexOf(cells, node);
     if (node.home instanceof Bucket.Link) {
       StackRoom.requireLittle();
     } else if (at < 0) {
@@ -172,9 +172,9 @@ final class Segment {
     boolean ended = node instanceof KeyNode;
     try {
       if (node.home instanceof Bucket.Link link) {
-        removeFromBucket(slots, link);
+        removeFromBucket(cells, link);
       } else {
-        vacate(slots, at);
+        vacate(cells, at);
       }
       ended = true;
     } finally {
@@ -191,47 +191,47 @@ final class Segment {
     return true;
   }
 
-  private void removeFromBucket(@Nullable Slot[] slots, Bucket.Link link) {
-    Bucket bucket = (Bucket) requireNonNull(Slots.find(slots, link.node().hash));
+  private void removeFromBucket(@Nullable Occupant[] cells, Bucket.Link link) {
+    Bucket bucket = (Bucket) requireNonNull(Cells.find(cells, link.node().hash));
     bucket.remove(link);
     if (bucket.size() > 1) {
       return;
     }
     // The bucket is left as it is, for readers inside it.
-    int at = Slots.indexOf(slots, bucket);
+    int at = Cells.indexOf(cells, bucket);
     Bucket.Link last = bucket.first();
     if (last == null) {
-      vacate(slots, at);
+      vacate(cells, at);
     } else {
       last.node().home = last.table();
-      Slots.set(slots, at, last.node());
+      Cells.set(cells, at, last.node());
     }
   }
 
-  private void vacate(@Nullable Slot[] slots, int at) {
-    tombstones += Slots.vacate(slots, at);
+  private void vacate(@Nullable Occupant[] cells, int at) {
+    tombstones += Cells.vacate(cells, at);
     occupied--;
   }
 
   private void shrink() {
-    resize(slots(), occupied);
+    resize(cells(), occupied);
   }
 
   /** Moves to an array that is about half full at most. The old one is never written again. */
-  private @Nullable Slot[] resize(@Nullable Slot[] slots, int occupants) {
+  private @Nullable Occupant[] resize(@Nullable Occupant[] cells, int occupants) {
     int capacity = MINIMUM_CAPACITY;
     while (capacity / 2 < occupants) {
       capacity *= 2;
     }
-    @Nullable Slot[] resized =
-        Slots.rehash(slots, capacity < LARGE_CAPACITY ? capacity : capacity - HEADER_SLOTS);
+    @Nullable Occupant[] resized =
+        Cells.rehash(cells, capacity < LARGE_CAPACITY ? capacity : capacity - HEADER_CELLS);
     Directory.set(directory, index, resized);
     tombstones = 0;
     shrinkBelow = capacity / 16;
     return resized;
   }
 
-  private @Nullable Slot[] slots() {
+  private @Nullable Occupant[] cells() {
     return directory[index];
   }
 }

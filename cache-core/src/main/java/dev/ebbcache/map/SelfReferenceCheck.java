@@ -14,7 +14,7 @@ final class SelfReferenceCheck {
   private static final LowMemory.Step<SelfReferenceCheck, Node, Object> WARN =
       SelfReferenceCheck::warn;
 
-  /** So many distinct paths make the point; after them a map stops searching. */
+  /** A map stops searching once it has reported this many distinct paths. */
   private static final int MAXIMUM_PATHS = 16;
 
   private final Lane lane;

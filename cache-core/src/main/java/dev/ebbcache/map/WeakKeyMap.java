@@ -84,7 +84,7 @@ public final class WeakKeyMap<K, V> extends AbstractWeakMap<K, V>
 
   @Override
   public @Nullable V get(Object key) {
-    Slot node = findUncast(key);
+    Occupant node = findUncast(key);
     return node == null ? null : visibleIn(node.strong);
   }
 

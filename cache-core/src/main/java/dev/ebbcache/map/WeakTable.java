@@ -20,14 +20,14 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>An entry is one object, a {@link Node}, which is also the weak reference. References must not
  * be copied, and chains cannot be relinked under readers, so the table uses open addressing ({@link
- * Slots}). A resize puts the same nodes in a new array and leaves the old one untouched for the
+ * Cells}). A resize puts the same nodes in a new array and leaves the old one untouched for the
  * readers still in it. The high bits of the hash choose one of a few {@link Segment}s, each with
  * its own array and lock.
  *
- * <p>Where keys are compared with {@code equals}, a hash has at most one slot; keys that share a
+ * <p>Where keys are compared with {@code equals}, a hash has at most one cell; keys that share a
  * hash share a {@link Bucket}. That is what keeps {@code equals} out of the lock: a writer compares
- * keys first, and under the lock only checks that the slot for its hash is as it saw it. Comparing
- * by identity runs no user code, so there each key has a slot of its own.
+ * keys first, and under the lock only checks that the cell for its hash is as it saw it. Comparing
+ * by identity runs no user code, so there each key has a cell of its own.
  *
  * <p>The weak points: a resize stops that segment's writers and its draining for one pass over its
  * nodes, and keys with {@code equals} that share a hash code but have no order are searched one by
@@ -70,12 +70,12 @@ final class WeakTable extends Lookup implements Node.Home, Census {
       return segment.addIfKeyIsNew(node, counted, key);
     }
     while (true) {
-      Slot slot = slotOf(node.hash);
-      if (slot == null) {
+      Occupant occupant = occupantOf(node.hash);
+      if (occupant == null) {
         if (segment.addIfHashIsFree(node, counted)) {
           return true;
         }
-      } else if (slot instanceof Bucket bucket) {
+      } else if (occupant instanceof Bucket bucket) {
         Bucket.Insertion insertion = bucket.plan(key);
         if (insertion == null) {
           return false;
@@ -84,7 +84,7 @@ final class WeakTable extends Lookup implements Node.Home, Census {
           return true;
         }
       } else {
-        Node other = (Node) slot;
+        Node other = (Node) occupant;
         if (other.matches(key)) {
           return false;
         }

@@ -18,32 +18,32 @@ final class Tables {
 
   static int capacity(WeakTable table) {
     int capacity = 0;
-    for (Slot[] slots : table.directory) {
-      capacity += slots.length;
+    for (Occupant[] cells : table.directory) {
+      capacity += cells.length;
     }
     return capacity;
   }
 
-  /** Returns the most occupied slots in a row, which bounds any probe. */
+  /** Returns the most occupied cells in a row, which bounds any probe. */
   static int longestRun(WeakTable table) {
     int longest = 0;
-    for (Slot[] slots : table.directory) {
+    for (Occupant[] cells : table.directory) {
       int run = 0;
-      for (Slot slot : slots) {
-        run = slot == null ? 0 : run + 1;
+      for (Occupant occupant : cells) {
+        run = occupant == null ? 0 : run + 1;
         longest = Math.max(longest, run);
       }
     }
     return longest;
   }
 
-  /** Returns how many slots a search for a present key looks at, on average. */
+  /** Returns how many cells a search for a present key looks at, on average. */
   static double meanProbes(WeakTable table) {
     long probes = 0;
-    for (Slot[] slots : table.directory) {
-      for (int i = 0; i < slots.length; i++) {
-        if (slots[i] != null && slots[i] != Slots.TOMBSTONE) {
-          probes += 1 + Math.floorMod(i - Slots.start(slots, slots[i].hash), slots.length);
+    for (Occupant[] cells : table.directory) {
+      for (int i = 0; i < cells.length; i++) {
+        if (cells[i] != null && cells[i] != Cells.TOMBSTONE) {
+          probes += 1 + Math.floorMod(i - Cells.start(cells, cells[i].hash), cells.length);
         }
       }
     }
@@ -57,14 +57,14 @@ final class Tables {
             ? Collections.newSetFromMap(new IdentityHashMap<>())
             : new HashSet<>();
     long nodes = 0;
-    for (Slot[] slots : table.directory) {
-      assertThat(slots).as("a null to end probes").containsNull();
-      for (Slot slot : slots) {
-        if (slot != null && slot != Slots.TOMBSTONE) {
-          Object claim = table.comparesByIdentity() ? identityOf(slot) : slot.hash;
-          assertThat(claims.add(claim)).as("one slot for each key or hash").isTrue();
-          assertThat(Slots.indexOf(slots, slot)).as("reachable by probing").isNotNegative();
-          nodes += slot instanceof Bucket bucket ? countLinks(bucket) : 1;
+    for (Occupant[] cells : table.directory) {
+      assertThat(cells).as("a null to end probes").containsNull();
+      for (Occupant occupant : cells) {
+        if (occupant != null && occupant != Cells.TOMBSTONE) {
+          Object claim = table.comparesByIdentity() ? identityOf(occupant) : occupant.hash;
+          assertThat(claims.add(claim)).as("one cell for each key or hash").isTrue();
+          assertThat(Cells.indexOf(cells, occupant)).as("reachable by probing").isNotNegative();
+          nodes += occupant instanceof Bucket bucket ? countLinks(bucket) : 1;
         }
       }
     }
@@ -72,8 +72,8 @@ final class Tables {
     assertThat(table.stats().estimatedSize()).as("estimatedSize").isEqualTo(nodes);
   }
 
-  private static Object identityOf(Slot slot) {
-    return Objects.requireNonNullElse(slot.get(), slot);
+  private static Object identityOf(Occupant occupant) {
+    return Objects.requireNonNullElse(occupant.get(), occupant);
   }
 
   private static int countLinks(Bucket bucket) {

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What views need of a map beyond its own methods. It is made for each view and stands apart from
- * the map, which so needs no field for it and shows no internal supertype.
+ * the map, so that the map needs no field for it and shows no internal supertype.
  */
 public abstract class ViewSource<K, V> {
   final ConcurrentMap<K, V> map;

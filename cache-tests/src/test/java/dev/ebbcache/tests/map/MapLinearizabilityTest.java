@@ -43,7 +43,7 @@ class MapLinearizabilityTest {
         .addGuarantee(forClasses("dev.ebbcache.drain.ComponentLane").allMethods().ignore())
         // It shares nothing, and Lincheck takes a recursion deeper than 20 calls for a livelock.
         .addGuarantee(forClasses(StackRoom.class.getName()).allMethods().ignore())
-        // A function against a removal, a key joining a slot that is being vacated, and one winner.
+        // A function against a removal, a key joining a cell that is being vacated, and one winner.
         .addCustomScenario(race(call("put", 0, 1), call("merge", 0, 2), call("remove", 0)))
         .addCustomScenario(race(call("put", 0, 1), call("put", 1, 2), call("remove", 0)))
         .addCustomScenario(
@@ -81,7 +81,7 @@ class MapLinearizabilityTest {
   @Param(name = "key", gen = IntGen.class, conf = "0:1")
   @Param(name = "value", gen = IntGen.class, conf = "1:3")
   public abstract static class Operations {
-    /** They share a hash code, so their slot goes from a node to a bucket and back. */
+    /** They share a hash code, so their cell goes from a node to a bucket and back. */
     private static final List<String> KEYS = List.of("Aa", "BB");
 
     private final Map<String, Integer> map;

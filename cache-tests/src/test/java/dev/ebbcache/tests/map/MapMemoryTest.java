@@ -114,7 +114,7 @@ class MapMemoryTest {
       keys.clear();
       keys.trimToSize();
 
-      // The slot arrays alone are 8 MB.
+      // The tables' arrays alone are 8 MB.
       Waiting.collectUntilAsserted(() -> assertThat(Heap.liveBytes() - empty).isLessThan(3 * MB));
       assertThat(map).containsOnlyKeys("live");
     }

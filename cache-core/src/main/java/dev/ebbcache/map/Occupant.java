@@ -6,13 +6,13 @@ import java.util.concurrent.atomic.AtomicReferenceFieldUpdater;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a table holds in one place: a {@link Node}, or a {@link Bucket} of several. Only nodes use
+ * What a table holds in one cell: a {@link Node}, or a {@link Bucket} of several. Only nodes use
  * the two references. They are declared here so that a read needs no type check.
  */
-class Slot extends WeakReference<Object> {
+class Occupant extends WeakReference<Object> {
   // Not a VarHandle, whose first call allocates: undoing a reservation must work in a full heap.
-  static final AtomicReferenceFieldUpdater<Slot, @Nullable Object> STRONG =
-      AtomicReferenceFieldUpdater.newUpdater(Slot.class, Object.class, "strong");
+  static final AtomicReferenceFieldUpdater<Occupant, @Nullable Object> STRONG =
+      AtomicReferenceFieldUpdater.newUpdater(Occupant.class, Object.class, "strong");
 
   final int hash;
 
@@ -21,12 +21,12 @@ class Slot extends WeakReference<Object> {
    */
   volatile @Nullable Object strong;
 
-  Slot(int hash) {
+  Occupant(int hash) {
     super(null);
     this.hash = hash;
   }
 
-  Slot(int hash, @Nullable Object referent, Object strong, ReferenceQueue<Object> queue) {
+  Occupant(int hash, @Nullable Object referent, Object strong, ReferenceQueue<Object> queue) {
     super(referent, queue);
     this.hash = hash;
     STRONG.lazySet(this, strong);
