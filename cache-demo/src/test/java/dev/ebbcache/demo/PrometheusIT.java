@@ -30,6 +30,7 @@ import tools.jackson.databind.json.JsonMapper;
 
 /** A real Prometheus scrapes two demos, and answers the dashboard's queries and the alert rules. */
 class PrometheusIT {
+  private static final String REDIS_METERS = "ebb_redis_";
   private static final Pattern LABEL_VALUES = Pattern.compile("label_values\\((.*), (\\w+)\\)");
 
   @TempDir static Path directory;
@@ -101,6 +102,7 @@ class PrometheusIT {
     assertThat(queries).isNotEmpty();
     return queries.stream()
         .map(JsonNode::asString)
+        .filter(query -> !query.contains(REDIS_METERS))
         .map(
             query ->
                 dynamicTest(
@@ -111,6 +113,14 @@ class PrometheusIT {
                                 assertThat(values(query))
                                     .isNotEmpty()
                                     .allMatch(Double::isFinite))));
+  }
+
+  @Test
+  void theRedisQueriesAreValidAndShowNothingWithoutANearCache() {
+    assertThat(dashboard.findValuesAsString("expr"))
+        .filteredOn(query -> query.contains(REDIS_METERS))
+        .isNotEmpty()
+        .allSatisfy(query -> assertThat(values(query)).isEmpty());
   }
 
   @Test

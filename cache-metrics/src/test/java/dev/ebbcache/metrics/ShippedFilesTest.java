@@ -110,12 +110,13 @@ class ShippedFilesTest extends BoundRegistry {
     }
   }
 
+  /** The near cache's meters are another module's, whose tests compare them with the dashboard. */
   @Test
   void everyPrometheusNameThatIsUsedIsScraped() {
     String used = (dashboard.toString() + alerts + manual).replace("_milliseconds", "_seconds");
 
     assertThat(matches("(?m)^(\\w+)\\{", registry.scrape()))
-        .containsAll(matches("\\b((?:ebb|cache)_\\w+)", used));
+        .containsAll(matches("\\b(?!ebb_redis_)((?:ebb|cache)_\\w+)", used));
   }
 
   /** An OTLP registry counts time in milliseconds, which changes these meters' names. */

@@ -11,11 +11,17 @@ import dev.ebbcache.metrics.EbbMetrics;
 import dev.ebbcache.testing.Waiting;
 import io.lettuce.core.RedisCommandExecutionException;
 import io.lettuce.core.RedisURI;
+import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Future;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -230,5 +236,26 @@ class ReadsAndWritesIT extends Fixture {
       assertThat(registry.getMeters())
           .noneMatch(meter -> meter.getId().getName().startsWith("ebb.redis"));
     }
+  }
+
+  @Test
+  void theDashboardShowsEveryMeterOfTheNearCache() throws IOException {
+    var registry = new SimpleMeterRegistry();
+    new RedisNearCacheMetrics(open(builder().name("shown"))).bindTo(registry);
+    String dashboard =
+        Files.readString(
+            Path.of(
+                "../cache-metrics/src/main/resources/dev/ebbcache/metrics/grafana-dashboard.json"));
+
+    assertThat(
+            Pattern.compile("ebb_redis_\\w+").matcher(dashboard).results().map(MatchResult::group))
+        .isNotEmpty()
+        .hasSameElementsAs(
+            registry.getMeters().stream()
+                .map(
+                    meter ->
+                        meter.getId().getName().replace('.', '_')
+                            + (meter instanceof FunctionCounter ? "_total" : ""))
+                .toList());
   }
 }
