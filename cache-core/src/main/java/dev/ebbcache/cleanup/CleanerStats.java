@@ -6,7 +6,7 @@ import java.util.OptionalLong;
  * An immutable snapshot of a {@link ResourceCleaner}'s counters. They are read one after another,
  * so they agree exactly only while the cleaner is quiet.
  */
-public sealed interface CleanerStats permits CleanerSnapshot {
+public sealed interface CleanerStats permits Registrar.CleanerSnapshot {
 
   /**
    * Returns how many actions have been registered, children and guards included.

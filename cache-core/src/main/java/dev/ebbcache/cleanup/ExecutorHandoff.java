@@ -2,11 +2,13 @@ package dev.ebbcache.cleanup;
 
 import dev.ebbcache.internal.drain.CleanerLane;
 import dev.ebbcache.internal.drain.LinkedTask;
+import dev.ebbcache.internal.lowmemory.LowMemory;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,8 +21,11 @@ final class ExecutorHandoff extends LinkedTask {
   /** A constant, as a literal needs memory at its first use. */
   private static final String PASSING = "Passing a cleanup action to the executor";
 
+  private static final Consumer<ExecutorHandoff> SET_TIMER = ExecutorHandoff::setTimer;
+
   private final CleanerLane lane;
   private final Executor executor;
+  private final Runnable retry = this::retry;
   private final AtomicLong queued = new AtomicLong();
 
   /** A stack, linked through the actions themselves: the rejection may be a full heap. */
@@ -58,12 +63,19 @@ final class ExecutorHandoff extends LinkedTask {
     rejected = action;
     if (!retryScheduled) {
       retryScheduled = true;
+      boolean timed = false;
       try {
-        var unused = lane.schedule(this::retry, RETRY_NANOS);
-      } catch (OutOfMemoryError | LinkageError e) {
-        lane.submit(this);
+        timed = LowMemory.attempt(SET_TIMER, this);
+      } finally {
+        if (!timed) {
+          lane.submit(this);
+        }
       }
     }
+  }
+
+  private void setTimer() {
+    var unused = lane.schedule(retry, RETRY_NANOS);
   }
 
   /** Stands in for the timer when there is no memory for one. */

@@ -3,6 +3,8 @@ package dev.ebbcache.cleanup;
 import static java.util.Objects.requireNonNull;
 
 import dev.ebbcache.internal.cleanup.Backoff;
+import dev.ebbcache.internal.lowmemory.LowMemory;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,6 +17,8 @@ final class ExplicitClose {
 
   /** A million failures must not become one exception with a million traces. */
   private static final int MAXIMUM_SUPPRESSED = 16;
+
+  private static final BiConsumer<Throwable, Throwable> SUPPRESS = ExplicitClose::suppress;
 
   private ExplicitClose() {}
 
@@ -111,14 +115,15 @@ final class ExplicitClose {
     if (first == null || first == later) {
       return later;
     }
-    try {
-      if (first.getSuppressed().length < MAXIMUM_SUPPRESSED) {
-        first.addSuppressed(later);
-      }
-    } catch (OutOfMemoryError ignored) {
-      // Running the remaining actions matters more than recording one more failure.
-    }
+    // Running the remaining actions matters more than recording one more failure.
+    var unused = LowMemory.attempt(SUPPRESS, first, later);
     return first;
+  }
+
+  private static void suppress(Throwable first, Throwable later) {
+    if (first.getSuppressed().length < MAXIMUM_SUPPRESSED) {
+      first.addSuppressed(later);
+    }
   }
 
   /** Throws the failure as it is: an action in another JVM language may throw a checked one. */

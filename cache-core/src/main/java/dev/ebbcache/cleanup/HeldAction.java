@@ -1,6 +1,5 @@
 package dev.ebbcache.cleanup;
 
-
 import dev.ebbcache.internal.cleanup.Holds;
 import dev.ebbcache.internal.drain.LinkedTask;
 import java.util.List;
@@ -115,7 +114,7 @@ final class HeldAction extends LinkedTask implements Holds {
   /** Whether this thread is inside its close or its action, and so must not wait for it. */
   boolean isOnThisThread() {
     Thread current = Thread.currentThread();
-    return current.equals(closer) || current.equals(registration.runner());
+    return current.equals(closer) || current.equals(registration.state);
   }
 
   /** Called on a worker. */

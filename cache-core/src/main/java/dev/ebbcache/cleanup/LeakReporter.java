@@ -1,17 +1,16 @@
 package dev.ebbcache.cleanup;
 
 import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.log.Log;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Tells the listener of every leak, and the log of the first from each site. */
 final class LeakReporter {
-  private static final Logger LOG = LoggerFactory.getLogger(ResourceCleaner.class);
+  private static final Log LOG = new Log(ResourceCleaner.class);
 
   /** Bounds both the log and the memory: stacks can differ without end. */
   private static final int MAXIMUM_SITES = 256;
@@ -75,7 +74,7 @@ final class LeakReporter {
   }
 
   private boolean isNew(Object site) {
-    if (full || loggedSites.contains(site) || !loggedSites.add(site)) {
+    if (full || loggedSites.contains(site) || !Log.start() || !loggedSites.add(site)) {
       return false;
     }
     if (loggedSites.size() > MAXIMUM_SITES) {

@@ -7,9 +7,9 @@ import dev.ebbcache.internal.cleanup.EmbeddedCleaner;
 import dev.ebbcache.internal.cleanup.Holds;
 import dev.ebbcache.internal.drain.CleanerLane;
 import dev.ebbcache.internal.option.Options;
-import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
@@ -97,7 +97,7 @@ final class Registrar extends EmbeddedCleaner {
       return addHeld(owner, bytes, action, site, null).registration;
     }
     Registration registration = new Registration(owner, this, action);
-    enlist(owner, registration, null);
+    registration.enlist(owner, null);
     return registration;
   }
 
@@ -118,8 +118,7 @@ final class Registrar extends EmbeddedCleaner {
       reserved = bytes;
       Registration registration = new Registration(owner, this, null);
       HeldAction held = new HeldAction(registration, action, bytes, site, parent);
-      registration.initialize(held);
-      enlist(owner, registration, held);
+      registration.enlist(owner, held);
       return held;
     } catch (RuntimeException | Error e) {
       limit.release(reserved);
@@ -127,30 +126,6 @@ final class Registrar extends EmbeddedCleaner {
         parent.childEnded(null);
       }
       throw e;
-    }
-  }
-
-  /** Either puts the registration in the table and returns, or disarms it and throws. */
-  private void enlist(Object owner, Registration registration, @Nullable HeldAction held) {
-    boolean added = false;
-    try {
-      if (held == null || held.parent == null) {
-        table.add(registration);
-      } else {
-        held.parent.adopt(held);
-      }
-      added = true;
-      lane.actionRegistered(owner, table);
-    } catch (StackOverflowError e) {
-      if (!added) {
-        throw e; // Otherwise the registration stands, and must not seem to have failed.
-      }
-    } finally {
-      if (!added) {
-        registration.state = null;
-      }
-      // Were the owner collected before this, a worker could run an action that is in no table.
-      Reference.reachabilityFence(owner);
     }
   }
 
@@ -191,4 +166,16 @@ final class Registrar extends EmbeddedCleaner {
         lane.failedTaskCount(),
         lane.pendingTaskCount());
   }
+
+  record CleanerSnapshot(
+      long registeredCount,
+      long cleanedCount,
+      long collectedCount,
+      long leakCount,
+      long outstandingBytes,
+      OptionalLong maximumBytes,
+      long rejectedCount,
+      long failedTaskCount,
+      long pendingTaskCount)
+      implements CleanerStats {}
 }

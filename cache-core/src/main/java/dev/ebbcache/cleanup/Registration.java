@@ -3,6 +3,7 @@ package dev.ebbcache.cleanup;
 import dev.ebbcache.internal.drain.Reclaimable;
 import dev.ebbcache.internal.drain.Task;
 import java.lang.ref.PhantomReference;
+import java.lang.ref.Reference;
 import java.util.concurrent.atomic.AtomicReferenceFieldUpdater;
 import org.jspecify.annotations.Nullable;
 
@@ -47,9 +48,35 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
     STATE.lazySet(this, action);
   }
 
-  /** Sets the action before the registration is shared. */
-  void initialize(HeldAction held) {
-    STATE.lazySet(this, held);
+  /**
+   * Either enters the table and returns, or disarms itself and throws.
+   *
+   * @param held the action, if the constructor was given none
+   */
+  void enlist(Object owner, @Nullable HeldAction held) {
+    boolean added = false;
+    try {
+      if (held != null) {
+        STATE.lazySet(this, held);
+      }
+      if (held == null || held.parent == null) {
+        registrar.table.add(this);
+      } else {
+        held.parent.adopt(held);
+      }
+      added = true;
+      registrar.lane.actionRegistered(owner, registrar.table);
+    } catch (StackOverflowError e) {
+      if (!added) {
+        throw e; // Otherwise the registration stands, and must not seem to have failed.
+      }
+    } finally {
+      if (!added) {
+        state = null;
+      }
+      // Were the owner collected before this, a worker could run an action that is in no table.
+      Reference.reachabilityFence(owner);
+    }
   }
 
   @Override
@@ -111,18 +138,14 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
   public void run() {
     Runnable action = bareAction();
     if (action != null && STATE.compareAndSet(this, action, this)) {
-      runAbandoned(action);
+      registrar.collected.incrementAndGet();
+      try {
+        runClaimed(action, null);
+      } finally {
+        registrar.reportLeak(action, 0, null);
+      }
     } else if (state instanceof HeldAction held) {
       held.ownerDied();
-    }
-  }
-
-  private void runAbandoned(Runnable action) {
-    registrar.collected.incrementAndGet();
-    try {
-      runClaimed(action, null);
-    } finally {
-      registrar.reportLeak(action, 0, null);
     }
   }
 
@@ -161,11 +184,6 @@ final class Registration extends PhantomReference<Object> implements Cleanup, Re
     return seen instanceof HeldAction held
         ? held.isDueElsewhere()
         : seen instanceof Thread runner && !runner.equals(Thread.currentThread());
-  }
-
-  /** Returns the thread that is running the action now, unless the state hides it. */
-  @Nullable Thread runner() {
-    return state instanceof Thread thread ? thread : null;
   }
 
   private @Nullable Runnable bareAction() {

@@ -158,11 +158,7 @@ final class RegistrationTable extends PhantomReference<Registrar> implements Rec
             return stripe.get(below);
           }
         } finally {
-          try {
-            stripe.unlock();
-          } catch (StackOverflowError e) {
-            stripe.locked = 0;
-          }
+          stripe.locked = 0; // Slower than unlock(), but needs no stack.
         }
       }
       return null;

@@ -1,13 +1,13 @@
 package dev.ebbcache.internal.size;
 
 import dev.ebbcache.internal.drain.HousekeepingLane;
+import dev.ebbcache.internal.log.Log;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Spliterator;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 
 /**
  * Keeps an estimate of the mean size of the entries that one cache holds.
@@ -18,6 +18,8 @@ import org.slf4j.LoggerFactory;
  * used as it is, and the sample speaks only for the rest.
  */
 public final class EntrySizes {
+  private static final Log LOG = new Log(EntrySizes.class);
+
   private static final int STEPS_PER_SECOND = 8_000;
   private static final long LONGEST_REST_NANOS = 250_000_000;
 
@@ -144,15 +146,14 @@ public final class EntrySizes {
       meanBytes = mean;
       onChange.run();
     }
-    if (obstacle != null && !obstacleLogged) {
+    if (obstacle != null && !obstacleLogged && Log.start()) {
       obstacleLogged = true;
-      LoggerFactory.getLogger(EntrySizes.class)
-          .info(
-              "The {} holds values that cannot be sized beyond a {}. It will take them for smaller"
-                  + " than they are, and will not protect them. Give the cache a weigher,"
-                  + " or see docs/entry-sizes.md.",
-              housekeeping.label(),
-              obstacle);
+      LOG.info(
+          "The {} holds values that cannot be sized beyond a {}. It will take them for smaller"
+              + " than they are, and will not protect them. Give the cache a weigher,"
+              + " or see docs/entry-sizes.md.",
+          housekeeping.label(),
+          obstacle);
     }
   }
 

@@ -2,8 +2,10 @@ package dev.ebbcache.internal.size;
 
 import dev.ebbcache.internal.drain.HousekeepingLane;
 import dev.ebbcache.internal.drain.LinkedTask;
+import dev.ebbcache.internal.lowmemory.LowMemory;
 import java.lang.ref.WeakReference;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 
 /**
  * Background work that may be requested at any rate. It runs at once if it has been idle, and rests
@@ -22,6 +24,9 @@ public abstract class PacedTask {
   private static final int SERVED = 1;
   private static final int REQUESTED = 2;
 
+  private static final Consumer<PacedTask> RUN = PacedTask::run;
+  private static final Consumer<PacedTask> REST = PacedTask::rest;
+
   private final HousekeepingLane lane;
   private final long longestRestNanos;
 
@@ -30,13 +35,14 @@ public abstract class PacedTask {
 
   private final AtomicInteger state = new AtomicInteger(IDLE);
   private long restNanos = FIRST_REST_NANOS;
+  private boolean starved;
 
   protected PacedTask(HousekeepingLane lane, long longestRestNanos) {
     this.lane = lane;
     this.longestRestNanos = longestRestNanos;
   }
 
-  /** The work. Not a lambda, whose linking would delay the JVM's first cache. */
+  /** The work. It is tried again if it runs out of memory. */
   protected abstract void run();
 
   /** Needs no memory. All calls but the first since the last run only read. */
@@ -51,24 +57,23 @@ public abstract class PacedTask {
       return;
     }
     state.set(SERVED);
-    long rest = restNanos;
-    restNanos = Math.min(2 * rest, longestRestNanos);
+    starved = false;
     try {
-      run();
-    } catch (OutOfMemoryError e) {
-      state.set(REQUESTED);
-      rest = FULL_HEAP_REST_NANOS;
+      if (!LowMemory.attempt(RUN, this)) {
+        starved = true;
+        state.set(REQUESTED);
+      }
     } finally {
-      restFor(rest);
+      if (!LowMemory.attempt(REST, this)) {
+        state.set(IDLE); // With no timer, it is for the next request to start the task.
+      }
     }
   }
 
-  private void restFor(long nanos) {
-    try {
-      var unused = lane.defer(trigger, nanos);
-    } catch (OutOfMemoryError e) {
-      state.set(IDLE); // With no timer, it is for the next request to start the task.
-    }
+  private void rest() {
+    long nanos = starved ? FULL_HEAP_REST_NANOS : restNanos;
+    restNanos = Math.min(2 * restNanos, longestRestNanos);
+    var unused = lane.defer(trigger, nanos);
   }
 
   /** What the drainer holds. It must not keep a cache alive that the application has dropped. */

@@ -1,15 +1,13 @@
 package dev.ebbcache.internal.size;
 
+import dev.ebbcache.internal.lowmemory.Rehearsal;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Weighs the entries of one cache. Sampling and protection may use it at the same time. */
 final class Scale {
-  /** Far more than the first walk needs for the classes that it initializes. */
-  private static final int ROOM_TO_START = 256 << 10;
-
-  private static volatile boolean rehearsed;
+  private static final Rehearsal FIRST_WALK = new FirstWalk();
 
   private @Nullable Sharing sharing;
   private long walks;
@@ -51,32 +49,30 @@ final class Scale {
         + 2L * Long.BYTES;
   }
 
-  /** Nothing is loaded or allocated before the first walk, which is in the background. */
+  /** Nothing is allocated before the first walk, which is in the background. */
   private Sharing sharing() {
     if (sharing == null) {
-      rehearse();
+      FIRST_WALK.runOnce();
       sharing = new Sharing();
     }
     return sharing;
   }
 
-  /**
-   * A class whose initializer runs out of memory is lost to the whole JVM. So the first walk makes
-   * sure of some room, and then uses all that later walks will.
-   */
-  private static void rehearse() {
-    if (!rehearsed) {
-      var unused = new byte[ROOM_TO_START];
-      new Walk(null, new Specimen(), new Sharing(), 0).sample(0);
-      rehearsed = true;
-    }
-  }
-
-  /** Has a field of each sort, because reflection reads each sort with other classes. */
+  /** Makes sure of some room, and then walks itself, to initialize all that later walks use. */
   @SuppressWarnings("unused")
-  private static final class Specimen {
+  private static final class FirstWalk extends Rehearsal {
+    /** Far more than those classes need. */
+    private static final int ROOM_TO_START = 256 << 10;
+
+    // A field of each sort, because reflection reads each sort with other classes.
     final Object fixed = Map.of("key", List.of(new long[1]));
     volatile Object shared = fixed;
     Object plain = fixed;
+
+    @Override
+    protected void play() {
+      var unused = new byte[ROOM_TO_START];
+      new Walk(null, this, new Sharing(), 0).sample(0);
+    }
   }
 }
