@@ -68,7 +68,7 @@ final class ExplicitClose {
     long start = System.nanoTime();
     while (true) {
       boolean underWay = false;
-      RegistrationTable.Cursor left = table.cursor();
+      RegistrationTable.Sweep left = table.sweep();
       for (Registration next = left.next(); next != null; next = left.next()) {
         try {
           if (!next.closeBare()

@@ -44,7 +44,7 @@ final class LeakReporter {
     }
     try {
       if (listener != null) {
-        listener.accept(new Report(bytes, site == null ? List.of() : site));
+        listener.accept(new LeakReport(bytes, site == null ? List.of() : site));
       }
     } catch (Throwable failure) {
       lane.reportFailure(LISTENER, failure);
@@ -98,7 +98,7 @@ final class LeakReporter {
     return text.toString();
   }
 
-  private record Report(long bytes, List<StackTraceElement> allocationSite) implements Leak {
+  private record LeakReport(long bytes, List<StackTraceElement> allocationSite) implements Leak {
     @Override
     public String toString() {
       return "Leak of "

@@ -133,15 +133,15 @@ final class RegistrationTable extends PhantomReference<Registrar> implements Rec
     return sum;
   }
 
-  Cursor cursor() {
-    return new Cursor();
+  Sweep sweep() {
+    return new Sweep();
   }
 
   /**
    * Walks a closed table, each stripe from the top down. Removals move registrations only
-   * downwards, so the cursor may meet one twice but misses none.
+   * downwards, so the sweep may meet one twice but misses none.
    */
-  final class Cursor {
+  final class Sweep {
     private int index;
     private int below = Integer.MAX_VALUE;
 

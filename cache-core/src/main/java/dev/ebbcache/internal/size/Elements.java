@@ -16,7 +16,9 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
-/** Elements picked at random from an array, or from another container of a known {@link Kind}. */
+/**
+ * Elements picked at random from an array, or from another container of a known {@link ShapeKind}.
+ */
 final class Elements {
   /** What can only be iterated is picked from its start: one element in this many at the least. */
   private static final int LONGEST_STRIDE = 8;
@@ -31,9 +33,9 @@ final class Elements {
   int skipped;
 
   /** Picks up to {@code quota} elements: fewer if the container is changing, or does not tell. */
-  Elements(Kind kind, Object container, int length, int quota, SplittableRandom random) {
+  Elements(ShapeKind kind, Object container, int length, int quota, SplittableRandom random) {
     int wanted = Math.min(length, quota);
-    boolean isHolder = kind == Kind.HOLDER;
+    boolean isHolder = kind == ShapeKind.HOLDER;
     width = (isHolder ? isEntry(container) : container instanceof Map) ? 2 : 1;
     try {
       if (isHolder) {

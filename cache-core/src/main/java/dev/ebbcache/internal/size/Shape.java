@@ -23,8 +23,8 @@ import org.slf4j.Logger;
  * @param bytes the instance itself, and a guess at small things in fields that cannot be read
  * @param opaque whether a field that cannot be read could hold any amount
  */
-record Shape(Kind kind, int bytes, boolean opaque) {
-  private static final List<Kind> KINDS = List.of(Kind.values());
+record Shape(ShapeKind kind, int bytes, boolean opaque) {
+  private static final List<ShapeKind> KINDS = List.of(ShapeKind.values());
 
   private static final List<Class<?>> CONSTANTS =
       List.of(
@@ -96,37 +96,37 @@ record Shape(Kind kind, int bytes, boolean opaque) {
   private static Shape find(Class<?> type) {
     if (type.isArray()) {
       boolean primitive = type.getComponentType().isPrimitive();
-      return new Shape(primitive ? Kind.PRIMITIVE_ARRAY : Kind.OBJECT_ARRAY, 0, false);
+      return new Shape(primitive ? ShapeKind.PRIMITIVE_ARRAY : ShapeKind.OBJECT_ARRAY, 0, false);
     }
     try {
       return measure(type, kindOf(type), GUESSED_LEVELS);
     } catch (LinkageError | SecurityException hidden) {
       // A member's type is an optional dependency that is absent, or a policy forbids the look.
-      return new Shape(Kind.FIELDS, (int) Layout.object(0, 1), true);
+      return new Shape(ShapeKind.FIELDS, (int) Layout.object(0, 1), true);
     }
   }
 
-  private static Kind kindOf(Class<?> type) {
+  private static ShapeKind kindOf(Class<?> type) {
     for (Class<?> constant : CONSTANTS) {
       if (constant.isAssignableFrom(type)) {
-        return Kind.CONSTANT;
+        return ShapeKind.CONSTANT;
       }
     }
     if (Proxy.isProxyClass(type)) {
-      return Kind.HOLDER;
+      return ShapeKind.HOLDER;
     }
     Class<?> base = type;
     while (!isJdk(base)) {
       base = base.getSuperclass();
     }
-    Kind kind = Kind.ofJdkClass(base);
-    return base == type || (kind.isInherited() && !overrides(type, base)) ? kind : Kind.FIELDS;
+    ShapeKind kind = ShapeKind.ofJdkClass(base);
+    return base == type || (kind.isInherited() && !overrides(type, base)) ? kind : ShapeKind.FIELDS;
   }
 
   private static boolean overrides(Class<?> type, Class<?> base) {
     for (Class<?> c = type; c != base; c = c.getSuperclass()) {
       for (Method method : c.getDeclaredMethods()) {
-        if (Kind.isCalled(method.getName())) {
+        if (ShapeKind.isCalled(method.getName())) {
           return true;
         }
       }
@@ -134,8 +134,8 @@ record Shape(Kind kind, int bytes, boolean opaque) {
     return false;
   }
 
-  private static Shape measure(Class<?> type, Kind kind, int levels) {
-    if (kind == Kind.CONSTANT) {
+  private static Shape measure(Class<?> type, ShapeKind kind, int levels) {
+    if (kind == ShapeKind.CONSTANT) {
       return new Shape(kind, 0, false);
     }
     List<Field> readable = Arrays.asList(ReferenceFields.of(type));
@@ -145,7 +145,7 @@ record Shape(Kind kind, int bytes, boolean opaque) {
     for (Class<?> c = type; c != null; c = c.getSuperclass()) {
       // A reference does not hold its referent, and AbstractMap holds only views of itself.
       boolean explained =
-          c == Reference.class || c == AbstractMap.class || (kind != Kind.FIELDS && isJdk(c));
+          c == Reference.class || c == AbstractMap.class || (kind != ShapeKind.FIELDS && isJdk(c));
       for (Field field : c.getDeclaredFields()) {
         if (Modifier.isStatic(field.getModifiers())) {
           continue;
@@ -164,13 +164,13 @@ record Shape(Kind kind, int bytes, boolean opaque) {
   /** What a field that cannot be read holds, to judge by its declared type. */
   private static Shape guess(Class<?> type, int levels) {
     if (type.isArray() || type.isInterface() || levels == 0) {
-      return new Shape(Kind.FIELDS, 0, true);
+      return new Shape(ShapeKind.FIELDS, 0, true);
     }
     Shape shape = measure(type, kindOf(type), levels - 1);
     boolean bounded =
-        shape.kind == Kind.CONSTANT
+        shape.kind == ShapeKind.CONSTANT
             || isSmall(type)
-            || (shape.kind == Kind.FIELDS
+            || (shape.kind == ShapeKind.FIELDS
                 && !shape.opaque
                 && Modifier.isFinal(type.getModifiers())
                 && ReferenceFields.of(type).length == 0);

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One bounded walk over what an entry reaches. It runs no code of the user's and takes no lock.
  *
- * <p>The walk goes level by level, and gives each level a part of the steps that are left. A level
+ * <p>The walk goes level by level, and gives each level a share of the steps that are left. A level
  * that needs more is sampled: some elements of each container are followed and, if that is still
  * too much, some of the level's objects. Each object that is followed then stands for those that
  * were not. An object is charged as soon as it is found, so a large array is seldom missed.
@@ -36,10 +36,10 @@ final class Walk {
   private static final int STEPS_TO_START = 2;
 
   private final Sharing sharing;
-  private final IdentityHashMap<Object, Node> found = new IdentityHashMap<>(8);
+  private final IdentityHashMap<Object, Part> found = new IdentityHashMap<>(8);
   private final SplittableRandom random;
 
-  private List<Node> nextLevel = new ArrayList<>();
+  private List<Part> nextLevel = new ArrayList<>();
   private int steps = STEPS_TO_START;
   private int draws;
   private double reachedBytes;
@@ -93,66 +93,66 @@ final class Walk {
 
   /** Expands each object of a level by the chance, and follows up to the quota of its elements. */
   private void descend(int quota, double chance, int mostSteps) {
-    List<Node> level = nextLevel;
+    List<Part> level = nextLevel;
     nextLevel = new ArrayList<>();
-    for (Node node : level) {
+    for (Part part : level) {
       if (steps >= mostSteps) {
-        nextLevel.add(node);
-      } else if (chance == 1 || node.isJunction) {
-        expand(node, node.standsFor, node.draw, quota);
+        nextLevel.add(part);
+      } else if (chance == 1 || part.isJunction) {
+        expand(part, part.standsFor, part.draw, quota);
       } else if (random.nextDouble() < chance) {
-        expand(node, node.standsFor / chance, ++draws, quota);
+        expand(part, part.standsFor / chance, ++draws, quota);
       }
     }
   }
 
   private long stepsFor(int quota) {
     long needed = 0;
-    for (Node node : nextLevel) {
-      needed += node.fields.length + Math.min(node.length, quota);
+    for (Part part : nextLevel) {
+      needed += part.fields.length + Math.min(part.length, quota);
     }
     return needed;
   }
 
-  private void expand(Node node, double standsFor, int draw, int quota) {
-    node.isExpanded = true;
-    for (Field field : node.fields) {
+  private void expand(Part part, double standsFor, int draw, int quota) {
+    part.isExpanded = true;
+    for (Field field : part.fields) {
       // With --add-opens the JDK's fields are readable, but its kind has accounted for them.
-      if (node.kind == Kind.FIELDS || !Shape.isJdk(field.getDeclaringClass())) {
-        find(ReferenceFields.read(field, node.object), node, standsFor, draw);
+      if (part.kind == ShapeKind.FIELDS || !Shape.isJdk(field.getDeclaringClass())) {
+        find(ReferenceFields.read(field, part.object), part, standsFor, draw);
       }
     }
-    if (node.length > 0) {
-      expandContainer(node, standsFor, draw, quota);
+    if (part.length > 0) {
+      expandContainer(part, standsFor, draw, quota);
     }
   }
 
-  private void expandContainer(Node node, double standsFor, int draw, int quota) {
-    Elements elements = new Elements(node.kind, node.object, node.length, quota, random);
+  private void expandContainer(Part part, double standsFor, int draw, int quota) {
+    Elements elements = new Elements(part.kind, part.object, part.length, quota, random);
     steps += elements.skipped / SKIPS_IN_A_STEP;
     int count = elements.picked.size() / elements.width;
     if (count == 0) {
-      stumble(node.object);
+      stumble(part.object);
     }
     for (int i = 0; i < count; i++) {
-      int drawOfElement = count == node.length ? draw : ++draws;
-      for (int part = 0; part < elements.width; part++) {
-        Object element = elements.picked.get(i * elements.width + part);
-        find(element, node, standsFor * node.length / count, drawOfElement);
+      int drawOfElement = count == part.length ? draw : ++draws;
+      for (int half = 0; half < elements.width; half++) {
+        Object element = elements.picked.get(i * elements.width + half);
+        find(element, part, standsFor * part.length / count, drawOfElement);
       }
     }
   }
 
-  private void find(@Nullable Object object, @Nullable Node parent, double standsFor, int draw) {
+  private void find(@Nullable Object object, @Nullable Part parent, double standsFor, int draw) {
     steps++;
     if (object == null) {
       return;
     }
     Shape shape = Shape.of(object.getClass());
-    if (shape.kind() == Kind.CONSTANT) {
+    if (shape.kind() == ShapeKind.CONSTANT) {
       return;
     }
-    Node known = found.get(object);
+    Part known = found.get(object);
     if (known != null) {
       // An object that two draws lead to, like a header that all rows point to, exists only once.
       if (draw != known.draw && !known.isExpanded) {
@@ -166,23 +166,23 @@ final class Walk {
     if (portion == 0) {
       return;
     }
-    Node node = new Node(object, shape, standsFor, draw);
-    node.portion = parent == null ? portion : Math.min(portion, parent.portion);
-    found.put(object, node);
-    charge(node, standsFor);
-    seenBytes += node.bytes;
-    seenOwnBytes += node.bytes * node.portion;
+    Part part = new Part(object, shape, standsFor, draw);
+    part.portion = parent == null ? portion : Math.min(portion, parent.portion);
+    found.put(object, part);
+    charge(part, standsFor);
+    seenBytes += part.bytes;
+    seenOwnBytes += part.bytes * part.portion;
     if (shape.opaque()) {
       stumble(object);
     }
-    if (node.length > 0 || node.fields.length > 0) {
-      nextLevel.add(node);
+    if (part.length > 0 || part.fields.length > 0) {
+      nextLevel.add(part);
     }
   }
 
-  private void charge(Node node, double times) {
-    reachedBytes += times * node.bytes;
-    ownBytes += times * node.bytes * node.portion;
+  private void charge(Part part, double times) {
+    reachedBytes += times * part.bytes;
+    ownBytes += times * part.bytes * part.portion;
   }
 
   private void stumble(Object object) {
@@ -191,9 +191,9 @@ final class Walk {
     }
   }
 
-  private static final class Node {
+  private static final class Part {
     final Object object;
-    final Kind kind;
+    final ShapeKind kind;
     final Field[] fields;
     final int length;
     final long bytes;
@@ -204,13 +204,13 @@ final class Walk {
     /** How many objects like this one the entry is taken to hold. */
     double standsFor;
 
-    /** The part of it that is this entry's, and not other entries'. */
+    /** The share of it that is this entry's, and not other entries'. */
     double portion;
 
     boolean isExpanded;
     boolean isJunction;
 
-    Node(Object object, Shape shape, double standsFor, int draw) {
+    Part(Object object, Shape shape, double standsFor, int draw) {
       this.object = object;
       this.kind = shape.kind();
       this.fields = ReferenceFields.of(object.getClass());

@@ -20,7 +20,7 @@ import java.util.concurrent.atomic.AtomicReferenceArray;
  * could have written. That rules out every wrapper and view, such as {@code
  * Collections.unmodifiableList}: all their methods call a collection whose class they do not tell.
  */
-enum Kind {
+enum ShapeKind {
   /** Sized by its fields, as far as they can be read. */
   FIELDS,
 
@@ -54,7 +54,7 @@ enum Kind {
   private static final Class<?> WIDE_CHARACTERS = "\u0100".chars().spliterator().getClass();
 
   /** The kind of exactly this class of the JDK. */
-  static Kind ofJdkClass(Class<?> type) {
+  static ShapeKind ofJdkClass(Class<?> type) {
     return switch (type.getName()) {
       case "java.lang.String" -> STRING;
       case "java.lang.StringBuilder",
