@@ -11,10 +11,11 @@ import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 
 class LowMemoryTest {
-  private static final Consumer<Error> THROW =
-      error -> {
-        throw error;
-      };
+  private static final Consumer<Error> THROW = LowMemoryTest::raise;
+
+  private static void raise(Error error) {
+    throw error;
+  }
 
   @Test
   void anAttemptSaysWhetherItsStepEnded() {
