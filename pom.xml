@@ -56,6 +56,7 @@
 
     <!-- For a JVM that is nearly all start-up, which the optimising compiler only slows. -->
     <short.lived.jvm>-XX:TieredStopAtLevel=1</short.lived.jvm>
+    <argLine>${short.lived.jvm}</argLine>
 
     <!-- A module may narrow this, with its reason. -->
     <javac.lint>all</javac.lint>

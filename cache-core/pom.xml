@@ -16,6 +16,8 @@
 
   <properties>
     <demo.compile.phase>compile</demo.compile.phase>
+    <!-- With the optimising compiler, whose reorderings the tests of races should meet. -->
+    <argLine/>
   </properties>
 
   <dependencies>
@@ -65,6 +67,7 @@
               <goal>test</goal>
             </goals>
             <configuration>
+              <argLine>${short.lived.jvm}</argLine>
               <reportNameSuffix>oldest-versions</reportNameSuffix>
               <includes>
                 <include>dev/ebbcache/cache/*Test.java</include>

@@ -20,7 +20,6 @@
     <maven.deploy.skip>true</maven.deploy.skip>
     <!-- The demo's command line; see docs/demo.md. -->
     <demo.args/>
-    <argLine>${short.lived.jvm}</argLine>
   </properties>
 
   <dependencies>

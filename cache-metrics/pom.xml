@@ -16,7 +16,6 @@
 
   <properties>
     <demo.compile.phase>compile</demo.compile.phase>
-    <argLine>${short.lived.jvm}</argLine>
   </properties>
 
   <dependencies>

@@ -19,7 +19,6 @@
     <spring-boot.oldest.micrometer.version>1.14.14</spring-boot.oldest.micrometer.version>
     <!-- Boot's metadata processor reads its annotations without claiming them. -->
     <javac.lint>all,-processing</javac.lint>
-    <argLine>${short.lived.jvm}</argLine>
   </properties>
 
   <dependencyManagement>

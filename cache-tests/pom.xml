@@ -23,7 +23,6 @@
     <ebb.forks>2</ebb.forks>
     <!-- The annotation processor claims only its own annotations, which is no fault. -->
     <javac.lint>all,-processing</javac.lint>
-    <argLine>${short.lived.jvm}</argLine>
   </properties>
 
   <dependencies>

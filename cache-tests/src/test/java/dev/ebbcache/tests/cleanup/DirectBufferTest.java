@@ -25,12 +25,17 @@ class DirectBufferTest {
 
   @OnEveryJvm
   void abandonedBuffersStayWithinTheBudget(Jvm jvm) {
-    jvm.scenario(Abandon.class).heap("256m").run();
+    jvm.scenario(Abandon.class).quickCompiler().heap("256m").run();
   }
 
   @Test
   void withoutExplicitCollectionsTheFailureIsPromptAndClear() {
-    Jvm.current().scenario(Refused.class).heap("256m").flags("-XX:+DisableExplicitGC").run();
+    Jvm.current()
+        .scenario(Refused.class)
+        .quickCompiler()
+        .heap("256m")
+        .flags("-XX:+DisableExplicitGC")
+        .run();
   }
 
   static final class Abandon {

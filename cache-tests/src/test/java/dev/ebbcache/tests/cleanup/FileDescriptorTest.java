@@ -26,7 +26,7 @@ class FileDescriptorTest {
   void openDescriptorsReturnToTheirStartingCount(Jvm jvm, @TempDir Path directory)
       throws IOException {
     Path file = Files.createFile(directory.resolve("data"));
-    jvm.scenario(OpenFiles.class).heap("64m").args(file.toString()).run();
+    jvm.scenario(OpenFiles.class).quickCompiler().heap("64m").args(file.toString()).run();
   }
 
   static final class OpenFiles {

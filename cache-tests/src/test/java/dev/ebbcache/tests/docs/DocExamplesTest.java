@@ -100,7 +100,8 @@ class DocExamplesTest {
     assertThat(status).as("%s compiles:%n%s", program.packageName(), messages).isZero();
     Jvm.current()
         .scenario(program.mainClass())
-        .flags("-XX:TieredStopAtLevel=1", "-Djava.io.tmpdir=" + directory)
+        .quickCompiler()
+        .flags("-Djava.io.tmpdir=" + directory)
         .classPath(classPath)
         .directory(directory)
         .run();

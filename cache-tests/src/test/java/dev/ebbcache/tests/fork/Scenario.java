@@ -39,6 +39,14 @@ public final class Scenario {
     return flags("-Xms" + size, "-Xmx" + size);
   }
 
+  /**
+   * Leaves out the optimising compiler, which takes a third of a short run's processor time. Not
+   * for a scenario about races, allocation, or what compiled code lets die.
+   */
+  public Scenario quickCompiler() {
+    return flags("-XX:TieredStopAtLevel=1");
+  }
+
   /** Adds JVM flags. */
   public Scenario flags(String... more) {
     flags.addAll(List.of(more));

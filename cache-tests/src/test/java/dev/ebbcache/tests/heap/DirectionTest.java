@@ -21,7 +21,7 @@ import org.junit.jupiter.api.parallel.Isolated;
 class DirectionTest {
   @OnEveryJvm
   void memoryMovesFromACacheThatSavesNothingToOneThatSavesMuch(Jvm jvm) {
-    jvm.scenario(TwoCaches.class).heap("128m").run();
+    jvm.scenario(TwoCaches.class).quickCompiler().heap("128m").run();
   }
 
   static final class TwoCaches {

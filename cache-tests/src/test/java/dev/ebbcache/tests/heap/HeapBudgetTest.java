@@ -33,12 +33,17 @@ class HeapBudgetTest {
   @OnEveryJvm
   void aCacheYieldsToAGrowingApplicationAndGrowsBackAfterIt(Jvm jvm) {
     // In a smaller heap, ZGC's own pages leave no room for 86% even beside plain soft values.
-    jvm.scenario(GrowingApplication.class).heap("256m").run();
+    jvm.scenario(GrowingApplication.class).quickCompiler().heap("256m").run();
   }
 
   @Test
   void theSameHoldsInAHeapThatStartsSmall() {
-    Jvm.current().scenario(GrowingApplication.class).heap(HEAP).flags("-Xms8m").run();
+    Jvm.current()
+        .scenario(GrowingApplication.class)
+        .quickCompiler()
+        .heap(HEAP)
+        .flags("-Xms8m")
+        .run();
   }
 
   static final class GrowingApplication {
@@ -67,7 +72,7 @@ class HeapBudgetTest {
 
   @OnEveryJvm
   void theHotEntriesOutliveAMassClearing(Jvm jvm) {
-    jvm.scenario(MassClearing.class).heap(HEAP).run();
+    jvm.scenario(MassClearing.class).quickCompiler().heap(HEAP).run();
   }
 
   static final class MassClearing {
@@ -87,7 +92,7 @@ class HeapBudgetTest {
 
   @Test
   void aBusyCacheShedsItsColdEntriesAndAnIdleOneGivesWay() {
-    Jvm.current().scenario(Sharing.class).heap(HEAP).run();
+    Jvm.current().scenario(Sharing.class).quickCompiler().heap(HEAP).run();
   }
 
   static final class Sharing {
@@ -109,7 +114,7 @@ class HeapBudgetTest {
 
   @Test
   void withNoBudgetOnlyTheCollectorTakesValuesBack() {
-    Jvm.current().scenario(NoBudget.class).heap("64m").run();
+    Jvm.current().scenario(NoBudget.class).quickCompiler().heap("64m").run();
   }
 
   static final class NoBudget {
@@ -126,6 +131,7 @@ class HeapBudgetTest {
   void concurrentMarkingCollectsADroppedCacheAndTheBudgetForgetsIt() {
     Jvm.current()
         .scenario(Dropped.class)
+        .quickCompiler()
         .heap(HEAP)
         .flags("-XX:+ExplicitGCInvokesConcurrent", "-XX:MaxTenuringThreshold=0")
         .run();
@@ -151,7 +157,7 @@ class HeapBudgetTest {
 
   @Test
   void aFullHeapEmptiesAnIdleCacheAndThenCostsItNoWork() {
-    Jvm.current().scenario(FullHeap.class).heap(HEAP).run();
+    Jvm.current().scenario(FullHeap.class).quickCompiler().heap(HEAP).run();
   }
 
   static final class FullHeap {

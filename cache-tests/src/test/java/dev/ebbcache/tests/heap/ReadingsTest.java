@@ -75,7 +75,12 @@ class ReadingsTest {
         "-Drequests=true -XX:+ExplicitGCInvokesConcurrent"
       })
   void humongousGarbageIsNotChargedToTheApplication(String flags) {
-    Jvm.current().scenario(Uploads.class).heap("256m").flags(flags.split(" ")).run();
+    Jvm.current()
+        .scenario(Uploads.class)
+        .quickCompiler()
+        .heap("256m")
+        .flags(flags.split(" "))
+        .run();
   }
 
   static final class Uploads {
@@ -102,7 +107,7 @@ class ReadingsTest {
 
   @OnEveryJvm
   void theApplicationsGaugeLeavesOutItsGarbage(Jvm jvm) {
-    jvm.scenario(Gauge.class).heap("128m").run();
+    jvm.scenario(Gauge.class).quickCompiler().heap("128m").run();
   }
 
   static final class Gauge {
@@ -133,7 +138,12 @@ class ReadingsTest {
 
   @Test
   void theSoftMaximumIsTheCeilingsHeap() {
-    Jvm.current().scenario(SoftMaximum.class).heap("256m").flags("-XX:SoftMaxHeapSize=100m").run();
+    Jvm.current()
+        .scenario(SoftMaximum.class)
+        .quickCompiler()
+        .heap("256m")
+        .flags("-XX:SoftMaxHeapSize=100m")
+        .run();
   }
 
   static final class SoftMaximum {
@@ -148,7 +158,7 @@ class ReadingsTest {
 
   @Test
   void aStarvedCacheSaysWhy() {
-    assertThat(Jvm.current().scenario(Starved.class).heap("64m").run())
+    assertThat(Jvm.current().scenario(Starved.class).quickCompiler().heap("64m").run())
         .containsOnlyOnce("The cache \"a\\nb\" is missing, and is held to");
   }
 
@@ -181,6 +191,7 @@ class ReadingsTest {
     String output =
         Jvm.current()
             .scenario(Unknown.class)
+            .quickCompiler()
             .heap("256m")
             .flags("-XX:-UseG1GC", "-XX:+UnlockExperimentalVMOptions", "-XX:+UseEpsilonGC")
             .run();

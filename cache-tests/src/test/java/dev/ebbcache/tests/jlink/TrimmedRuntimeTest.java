@@ -56,7 +56,7 @@ class TrimmedRuntimeTest {
   }
 
   private static Scenario scenario(Jvm jvm) {
-    return jvm.scenario(TrimmedRuntimeScenario.class).heap("128m").flags("-XX:TieredStopAtLevel=1");
+    return jvm.scenario(TrimmedRuntimeScenario.class).heap("128m").quickCompiler();
   }
 
   private static void link(Path image) {

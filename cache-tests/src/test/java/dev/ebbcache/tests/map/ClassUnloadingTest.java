@@ -18,7 +18,7 @@ import java.util.Map;
 class ClassUnloadingTest {
   @OnEveryJvm
   void classLoadersAndClassesUnloadThoughTheyOrTheirInstancesAreKeys(Jvm jvm) {
-    jvm.scenario(Plugins.class).heap("64m").run();
+    jvm.scenario(Plugins.class).quickCompiler().heap("64m").run();
   }
 
   /** Collides with itself, so that the maps look at its class in order to sort its instances. */

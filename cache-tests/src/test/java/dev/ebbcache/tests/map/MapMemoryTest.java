@@ -24,6 +24,7 @@ class MapMemoryTest {
   }
 
   @OnEveryJvm
+  @Tag("slow")
   void theTableIsFreed(Jvm jvm) {
     jvm.scenario(LargeTable.class).heap("256m").run();
   }

@@ -21,7 +21,7 @@ import java.util.List;
 class ClearancesTest {
   @OnEveryJvm
   void aScrapeReadsExactlyTheThousandThatDiedInEachComponent(Jvm jvm) {
-    jvm.scenario(ThousandDie.class).heap("64m").run();
+    jvm.scenario(ThousandDie.class).quickCompiler().heap("64m").run();
   }
 
   static final class ThousandDie {

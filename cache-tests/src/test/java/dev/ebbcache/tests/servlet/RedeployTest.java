@@ -47,9 +47,9 @@ class RedeployTest {
   private Scenario scenario(Class<?> main, Layout layout) {
     return Jvm.current()
         .scenario(main)
+        .quickCompiler()
         .flags(
             "-Xmx256m",
-            "-XX:TieredStopAtLevel=1",
             "-D" + WorkServlet.OWN_DRAINER + "=" + layout.hasOwnDrainer(),
             // Tomcat's own start script opens these, for its leak detection.
             "--add-opens=java.base/java.lang=ALL-UNNAMED",

@@ -48,11 +48,7 @@ class GradualGrowthTest {
   /** Each in a new JVM, since collectors adapt to what they have seen. */
   private static double reach(Jvm jvm, Class<?> main, double goal) {
     String output =
-        jvm.scenario(main)
-            .heap("192m")
-            .flags("-XX:TieredStopAtLevel=1")
-            .args(Double.toString(goal))
-            .run();
+        jvm.scenario(main).heap("192m").quickCompiler().args(Double.toString(goal)).run();
     String last = output.substring(output.indexOf(REACHED) + REACHED.length());
     return Double.parseDouble(last.lines().findFirst().orElseThrow());
   }

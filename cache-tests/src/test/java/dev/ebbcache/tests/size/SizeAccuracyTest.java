@@ -46,7 +46,7 @@ class SizeAccuracyTest {
             .heap("128m")
             .flags("-Djdk.attach.allowAttachSelf=true")
             .flags("-Djol.magicFieldOffset=true", "-Djol.skipHotspotSAAttach=true")
-            .flags("-XX:TieredStopAtLevel=1")
+            .quickCompiler()
             .flags(layout)
             .run();
     assertThat(output).contains("shared parts");
