@@ -65,7 +65,7 @@ final class BudgetController {
   private final SizeCheck sizes;
   private final Pricing pricing;
   private final ApplicationEstimator application = new ApplicationEstimator();
-  private final RecoveryProbe probe = new RecoveryProbe();
+  private final Regrowth regrowth = new Regrowth();
   private double ceiling;
   private double floating;
   private long lastNanos;
@@ -103,13 +103,9 @@ final class BudgetController {
     double ran = Math.max(0, elapsed - reading.work().paused());
     double cached = observe(reading, accounts, ran);
     double threads = threads(reading, accounts);
+    pricing.follow(application.bytes(), ran);
     if (!first) {
-      pricing.update(
-          reading,
-          ran,
-          threads,
-          application.bytes() + cached,
-          Math.min(capacity, reading.softMaximum()));
+      pricing.update(reading, ran, threads, cached, Math.min(capacity, reading.softMaximum()));
     }
     first = false;
     lastNanos = reading.nanos();
@@ -119,13 +115,13 @@ final class BudgetController {
     double room = Math.max(0, ceiling - application.bytes());
     boolean starved = cacheShare * room < STARVED_SHARE * ceiling;
     double assured = budgetIn(room - Math.min(floating, FLOATING_SHARE * room));
-    double budget = withProbe(assured, elapsed);
+    double budget = withRegrowth(assured, elapsed);
     // What floats may be the application's growth, and protection must not wait to find out.
     double protection = protectionFor(Math.min(assured, budgetIn(room - reading.floating())));
 
     Terms terms =
         policy.aim() == Aim.TIME
-            ? pricing.terms(budget, application.bytes() - (budget - assured), accounts)
+            ? pricing.terms(budget, budget - assured, accounts)
             : Pricing.free(budget);
     Allocator allocator = new Allocator(accounts, policy.aim(), terms, threads);
     allocator.limit(ran, starved);
@@ -176,9 +172,9 @@ final class BudgetController {
     return Math.max(cacheShare * (room - foreseen), Math.min(CORE_SHARE * ceiling, left / 3));
   }
 
-  private double withProbe(double assured, double elapsed) {
+  private double withRegrowth(double assured, double elapsed) {
     double allowance =
-        probe.allowance(
+        regrowth.allowance(
             assured,
             cacheShare * ceiling,
             STARVED_SHARE * ceiling,

@@ -19,11 +19,19 @@ final class Pricing {
   /** Where the nursery is inside the heap, collections would never end at this share of it. */
   private static final double USABLE_SHARE = 0.95;
 
+  /**
+   * The application's figure jumps with each concurrent cycle. The budget must follow it at once,
+   * but a price that did would make sizes swing, so it follows by a factor of e in this time.
+   */
+  private static final double APPLICATION_SECONDS = 3;
+
   private final boolean fixedOldPool;
   private final CollectorCost cost = new CollectorCost();
 
   /** The bytes that long-lived data and its garbage have between them. */
   private double room = 1;
+
+  private double application = Double.NaN;
 
   Pricing(boolean fixedOldPool) {
     this.fixedOldPool = fixedOldPool;
@@ -34,9 +42,16 @@ final class Pricing {
     return new Terms(budget, budget, gain -> budget);
   }
 
+  /** The application now holds {@code bytes}, {@code seconds} after the last call. */
+  void follow(double bytes, double seconds) {
+    double behind = Double.isNaN(application) ? 0 : application - bytes;
+    application = bytes + behind * Math.exp(-seconds / APPLICATION_SECONDS);
+  }
+
   /** Before the reading, the application's {@code threads} were at work for {@code seconds}. */
-  void update(HeapReading reading, double seconds, double threads, double live, long capacity) {
+  void update(HeapReading reading, double seconds, double threads, double cached, long capacity) {
     room = fixedOldPool ? capacity : USABLE_SHARE * capacity;
+    double live = application + cached;
     Work work = reading.work();
     double committed = (double) work.committed() / (double) capacity;
     // A thread that waits in a miss is not slowed by the collector's threads.
@@ -45,7 +60,9 @@ final class Pricing {
     cost.update(seconds, lost, reading.kind() == Kind.YOUNG, live / room, committed);
   }
 
-  Terms terms(double budget, double application, List<Account> accounts) {
+  /** {@code onTrial} is the part of the budget that the application may have given up unseen. */
+  Terms terms(double budget, double onTrial, List<Account> accounts) {
+    double others = application - onTrial;
     double bytes = 0;
     double entries = 0;
     for (Account account : accounts) {
@@ -53,7 +70,7 @@ final class Pricing {
       entries += (double) account.entries;
     }
     double small = Math.max(SMALL_SHARE * room, SMALL_ENTRIES * bytes / Math.max(1, entries));
-    double free = Math.max(small, cost.liveAtCost(IDLE_COST) * room - application);
-    return new Terms(budget, free, gain -> cost.liveAtSlope(gain * room) * room - application);
+    double free = Math.max(small, cost.liveAtCost(IDLE_COST) * room - others);
+    return new Terms(budget, free, gain -> cost.liveAtSlope(gain * room) * room - others);
   }
 }

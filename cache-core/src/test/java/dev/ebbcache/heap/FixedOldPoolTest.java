@@ -23,7 +23,7 @@ class FixedOldPoolTest {
   }
 
   @Test
-  void aProbeFindsDroppedDataThatNoCollectionWouldShow() {
+  void aTryFindsDroppedDataThatNoCollectionWouldShow() {
     SimulatedHeap pool = SimulatedHeap.withFixedOldPool();
     Cache cache = squeezedIn(pool);
 
@@ -34,7 +34,7 @@ class FixedOldPoolTest {
   }
 
   @Test
-  void probesBecomeRareWhenTheDataProvesPermanent() {
+  void triesBecomeRareWhenTheDataProvesPermanent() {
     SimulatedHeap pool = SimulatedHeap.withFixedOldPool();
     squeezedIn(pool);
 
@@ -43,7 +43,7 @@ class FixedOldPoolTest {
   }
 
   @Test
-  void probesGoOnRarelyWhileTheCachesAreStarved() {
+  void triesGoOnRarelyWhileTheCachesAreStarved() {
     SimulatedHeap pool = SimulatedHeap.withFixedOldPool();
     squeezedIn(pool);
     pool.setApplication(920);
@@ -53,7 +53,7 @@ class FixedOldPoolTest {
   }
 
   @Test
-  void oneLongPauseStartsNoProbe() {
+  void oneLongPauseStartsNoTry() {
     SimulatedHeap pool = SimulatedHeap.withFixedOldPool();
     squeezedIn(pool);
 

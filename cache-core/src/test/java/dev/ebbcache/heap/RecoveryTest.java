@@ -22,7 +22,7 @@ class RecoveryTest {
   /** A minute, where the cache's own garbage makes the collector look at the old objects. */
   private static final int BUSY_READINGS = 600;
 
-  /** A quarter of an hour, where nothing but a probe does. */
+  /** A quarter of an hour, where nothing but growing back does. */
   private static final int QUIET_READINGS = 9_000;
 
   private static final List<Kind> KINDS = List.of(Kind.YOUNG, Kind.MIXED, Kind.CYCLE, Kind.FULL);
@@ -73,7 +73,7 @@ class RecoveryTest {
       }
     }
 
-    /** The median over the readings, since a probe may be under way at any one moment. */
+    /** The median over the readings, since a try may be under way at any one moment. */
     long usualLimit(int readings) {
       return LongStream.range(0, readings).map(i -> next()).sorted().toArray()[readings / 2];
     }

@@ -48,11 +48,11 @@ final class RecencyStack {
   /** Moves the hash to the top, and returns the depth that it had. The log must not be full. */
   int use(int hash) {
     int mask = index.length - 1;
-    int slot = ((hash * 0x9E3779B9) >>> Short.SIZE) & mask;
-    while (index[slot] != 0 && log[index[slot] - 1] != hash) {
-      slot = (slot + 1) & mask;
+    int cell = ((hash * 0x9E3779B9) >>> Short.SIZE) & mask;
+    while (index[cell] != 0 && log[index[cell] - 1] != hash) {
+      cell = (cell + 1) & mask;
     }
-    int position = index[slot] - 1;
+    int position = index[cell] - 1;
     int depth = ABSENT;
     if (position < 0) {
       size++;
@@ -62,7 +62,7 @@ final class RecencyStack {
     }
     log[end] = hash;
     latest[end / Long.SIZE] |= 1L << end;
-    index[slot] = (short) ++end;
+    index[cell] = (short) ++end;
     return depth;
   }
 

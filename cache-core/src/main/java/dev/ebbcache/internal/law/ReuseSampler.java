@@ -81,12 +81,12 @@ final class ReuseSampler {
     }
     try {
       stack.use(hash);
-      int slot = hash & (OPEN_MISSES - 1);
-      if (missedHashes[slot] != hash || missedAt[slot] == 0) {
+      int cell = hash & (OPEN_MISSES - 1);
+      if (missedHashes[cell] != hash || missedAt[cell] == 0) {
         return NO_MISS;
       }
-      long time = missedAt[slot];
-      missedAt[slot] = 0;
+      long time = missedAt[cell];
+      missedAt[cell] = 0;
       return time;
     } finally {
       busy.set(false);

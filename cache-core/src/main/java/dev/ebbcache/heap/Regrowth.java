@@ -9,7 +9,7 @@ package dev.ebbcache.heap;
  * twice as long. Data that outlasts the longest wait is taken to be permanent, unless it starves
  * the caches. Even that belief is tried, rarely, so that none holds for good unchecked.
  */
-final class RecoveryProbe {
+final class Regrowth {
   private static final double FIRST_WAIT_SECONDS = 0.4;
   private static final double LONGEST_WAIT_SECONDS = 60;
 
