@@ -1,6 +1,6 @@
 package dev.ebbcache.heap;
 
-import dev.ebbcache.heap.HeapReading.Kind;
+import dev.ebbcache.internal.monitor.HeapReading.Kind;
 
 /**
  * Estimates how much of the heap is not the caches' to use.

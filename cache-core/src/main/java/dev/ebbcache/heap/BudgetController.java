@@ -2,6 +2,7 @@ package dev.ebbcache.heap;
 
 import dev.ebbcache.heap.Policy.Aim;
 import dev.ebbcache.internal.law.SizingLaw.Terms;
+import dev.ebbcache.internal.monitor.HeapReading;
 import java.util.List;
 
 /**
@@ -201,4 +202,15 @@ final class BudgetController {
         starved,
         shedCount);
   }
+
+  record BudgetSnapshot(
+      long capacityBytes,
+      long ceilingBytes,
+      long budgetBytes,
+      long protectionBudgetBytes,
+      long estimatedCacheBytes,
+      long estimatedApplicationBytes,
+      boolean underPressure,
+      long shedCount)
+      implements HeapBudgetStats {}
 }

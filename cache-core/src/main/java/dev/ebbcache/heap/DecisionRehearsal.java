@@ -1,15 +1,19 @@
 package dev.ebbcache.heap;
 
-import dev.ebbcache.heap.HeapReading.Kind;
 import dev.ebbcache.internal.heap.HeapConsumer;
 import dev.ebbcache.internal.law.Demand;
+import dev.ebbcache.internal.lowmemory.Rehearsal;
+import dev.ebbcache.internal.monitor.HeapReading;
+import dev.ebbcache.internal.monitor.HeapReading.Kind;
 import java.util.List;
 
 /**
- * Has a spare controller decide for a made-up cache. A class or lambda that is first linked on a
- * full heap may be lost for good, and the first real reading may come from such a heap.
+ * Has a spare controller decide for a made-up cache, since the first real reading may come from a
+ * full heap.
  */
-final class DecisionRehearsal implements HeapConsumer.Counters {
+final class DecisionRehearsal extends Rehearsal implements HeapConsumer.Counters {
+  static final Rehearsal INSTANCE = new DecisionRehearsal();
+
   private static final long HEAP = 1 << 20;
   private static final int KEYS = 300;
 
@@ -18,10 +22,11 @@ final class DecisionRehearsal implements HeapConsumer.Counters {
 
   private DecisionRehearsal() {}
 
-  static void run(Policy policy) {
+  @Override
+  protected void play() {
     DecisionRehearsal cache = new DecisionRehearsal();
     Account account = new Account(cache);
-    BudgetController controller = new BudgetController(HEAP, HEAP, policy);
+    BudgetController controller = new BudgetController(HEAP, HEAP, Policy.DEFAULT);
     for (int reading = 0; reading < 3; reading++) {
       for (int key = 0; key < KEYS; key++, cache.lookups++) {
         cache.demand.missed(key);
@@ -29,6 +34,7 @@ final class DecisionRehearsal implements HeapConsumer.Counters {
       controller.decide(new HeapReading(Kind.FULL, HEAP / 2, reading), List.of(account));
     }
     var unused = account.sizing();
+    var unusedTerms = Pricing.free(HEAP); // The other policies' way.
   }
 
   @Override

@@ -5,7 +5,7 @@ package dev.ebbcache.heap;
  * estimates are zero while the budget has no cache, and until the first collection after it gets
  * one.
  */
-public sealed interface HeapBudgetStats permits BudgetSnapshot {
+public sealed interface HeapBudgetStats permits BudgetController.BudgetSnapshot {
 
   /**
    * Returns how much long-lived data the heap can hold: the whole heap, or less on collectors that

@@ -8,11 +8,14 @@ import dev.ebbcache.internal.heap.HeapConsumer;
 import dev.ebbcache.internal.heap.Ledger;
 import dev.ebbcache.internal.law.PauseClock;
 import dev.ebbcache.internal.log.LogText;
+import dev.ebbcache.internal.lowmemory.LowMemory;
+import dev.ebbcache.internal.monitor.HeapMonitor;
+import dev.ebbcache.internal.monitor.HeapReading;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -25,9 +28,6 @@ final class HeapLedger implements HeapBudget, Ledger {
   private static final HeapLedger SHARED = new HeapLedger("shared", Policy.DEFAULT);
   private static final HeapLedger NONE =
       new HeapLedger(null, new Policy(Policy.DEFAULT.ceiling(), Policy.Aim.NONE));
-
-  /** Each failed allocation costs a full collection, so a retry must not come at once. */
-  private static final long RETRY_NANOS = 100_000_000L;
 
   private final @Nullable String name;
   private final Policy policy;
@@ -79,15 +79,14 @@ final class HeapLedger implements HeapBudget, Ledger {
   synchronized void remove(Member member) {
     member.account.close();
     members.remove(member);
-    // First, so that a cache that joins meanwhile is either seen below or starts the monitor
-    // itself.
+    // First, so that a cache that joins meanwhile is seen below, or starts the monitor itself.
     monitoring = false;
     if (!members.isEmpty()) {
       if (monitor != null) {
         startMonitor();
       } else {
-        new Start(members.get(0).lane)
-            .submit(); // The start that was queued may be on a closed lane.
+        // The start that was queued may be on a closed lane.
+        new Start(members.get(0).lane).submit();
       }
     } else if (monitor != null) {
       monitor.stop();
@@ -106,8 +105,7 @@ final class HeapLedger implements HeapBudget, Ledger {
   private synchronized HeapMonitor monitor() {
     if (monitor == null) {
       HeapMonitor made = HeapMonitor.create(this::onReading, this::anyLane);
-      made.rehearse();
-      DecisionRehearsal.run(policy);
+      DecisionRehearsal.INSTANCE.runOnce();
       monitor = made;
     }
     return monitor;
@@ -148,6 +146,7 @@ final class HeapLedger implements HeapBudget, Ledger {
       for (Member member : present) {
         member.offerLimits(reading);
       }
+      SqueezeLog.prepare(reading, present.get(0).lane);
     }
   }
 
@@ -177,7 +176,7 @@ final class HeapLedger implements HeapBudget, Ledger {
   /**
    * Starts the monitor in the background: the JVM's first takes longer than all else in a cache.
    */
-  private final class Start extends LinkedTask {
+  private final class Start extends LinkedTask implements Consumer<HeapLedger> {
     private final BudgetLane lane;
 
     Start(BudgetLane lane) {
@@ -190,12 +189,14 @@ final class HeapLedger implements HeapBudget, Ledger {
 
     @Override
     public void run() {
-      try {
-        startMonitor();
-      } catch (OutOfMemoryError e) {
-        LockSupport.parkNanos(RETRY_NANOS);
+      if (!LowMemory.attemptOrRest(this, HeapLedger.this)) {
         submit();
       }
+    }
+
+    @Override
+    public void accept(HeapLedger ledger) {
+      ledger.startMonitor();
     }
   }
 }

@@ -4,6 +4,7 @@ import dev.ebbcache.CacheSizing;
 import dev.ebbcache.internal.drain.BudgetLane;
 import dev.ebbcache.internal.drain.LinkedTask;
 import dev.ebbcache.internal.heap.HeapConsumer;
+import dev.ebbcache.internal.monitor.HeapReading;
 import java.lang.ref.WeakReference;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;

@@ -1,9 +1,10 @@
 package dev.ebbcache.heap;
 
-import dev.ebbcache.heap.HeapReading.Kind;
-import dev.ebbcache.heap.HeapReading.Work;
 import dev.ebbcache.internal.law.CollectorCost;
 import dev.ebbcache.internal.law.SizingLaw.Terms;
+import dev.ebbcache.internal.monitor.HeapReading;
+import dev.ebbcache.internal.monitor.HeapReading.Kind;
+import dev.ebbcache.internal.monitor.HeapReading.Work;
 import java.util.List;
 
 /** Tells the sizing law what the caches' memory costs, and how much of it is too cheap to count. */

@@ -1,6 +1,7 @@
 package dev.ebbcache.heap;
 
-import dev.ebbcache.heap.HeapReading.Kind;
+import dev.ebbcache.internal.monitor.HeapReading;
+import dev.ebbcache.internal.monitor.HeapReading.Kind;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

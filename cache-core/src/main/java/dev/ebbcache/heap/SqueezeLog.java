@@ -4,8 +4,8 @@ import dev.ebbcache.CacheSizing;
 import dev.ebbcache.heap.Account.Squeeze;
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.drain.LinkedTask;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import dev.ebbcache.internal.log.Log;
+import dev.ebbcache.internal.monitor.HeapReading;
 
 /** Says why one cache is held near zero, once that has lasted, and rarely again. */
 final class SqueezeLog {
@@ -17,11 +17,20 @@ final class SqueezeLog {
   /** A class of the logger's whose initialization ran out of memory would be lost for good. */
   private static final long ROOM_TO_LOG = 2 << 20;
 
+  private static final Log LOG = new Log(HeapBudget.class);
+
   private Squeeze squeeze = Squeeze.NONE;
   private long since;
   private boolean warned;
   private long warnedAt;
   private boolean informed;
+
+  /** Starts the logger while there is room for that, since a starved cache means there is none. */
+  static void prepare(HeapReading reading, Lane lane) {
+    if (!Log.isStarted() && reading.used() > Runtime.getRuntime().maxMemory() / 2) {
+      lane.submit(new StartLogger());
+    }
+  }
 
   void check(Account account, HeapReading reading, Lane lane, HeapBudget budget) {
     long now = reading.nanos();
@@ -33,12 +42,19 @@ final class SqueezeLog {
     boolean news =
         starved ? !warned || now - warnedAt >= REPEAT_NANOS : squeeze != Squeeze.NONE && !informed;
     boolean room = Runtime.getRuntime().maxMemory() - reading.used() >= ROOM_TO_LOG;
-    if (news && room && now - since >= LASTING_NANOS) {
+    if (news && room && (!starved || Log.isStarted()) && now - since >= LASTING_NANOS) {
       // Not on this thread, which is the JVM's and holds the budget's lock.
       lane.submit(new Line(lane.label(), account.sizing(), budget.toString(), budget.stats()));
       warned |= starved;
       warnedAt = starved ? now : warnedAt;
       informed |= !starved;
+    }
+  }
+
+  private static final class StartLogger extends LinkedTask {
+    @Override
+    public void run() {
+      Log.start();
     }
   }
 
@@ -57,10 +73,9 @@ final class SqueezeLog {
 
     @Override
     public void run() {
-      Logger log = LoggerFactory.getLogger(HeapBudget.class);
       long limit = sizing.limitBytes().orElse(0);
       if (sizing.starved()) {
-        log.warn(
+        LOG.warn(
             "The {} is missing, and is held to {} bytes: the rest of the application holds about {}"
                 + " of the {} bytes that the {} may fill, which leaves {} for all caches. Give the"
                 + " JVM more heap, or find what holds it.",
@@ -71,7 +86,7 @@ final class SqueezeLog {
             budget,
             stats.budgetBytes());
       } else {
-        log.info(
+        LOG.info(
             "The {} is held to {} bytes, since more would save too little time: its keys seldom"
                 + " return, or its misses are cheap. If they cost more than the time that they"
                 + " take, set missCost; to keep a size in any case, set a maximum.",

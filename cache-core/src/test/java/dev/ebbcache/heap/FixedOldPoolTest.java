@@ -4,8 +4,8 @@ import static dev.ebbcache.heap.SimulatedHeap.ENTRY;
 import static dev.ebbcache.heap.SimulatedHeap.MB;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ebbcache.heap.HeapReading.Kind;
 import dev.ebbcache.heap.SimulatedHeap.Cache;
+import dev.ebbcache.internal.monitor.HeapReading.Kind;
 import org.junit.jupiter.api.Test;
 
 /** The control law under Serial and Parallel, which look at old objects only when they must. */

@@ -6,9 +6,10 @@ import static dev.ebbcache.heap.SimulatedHeap.MB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import dev.ebbcache.heap.HeapReading.Kind;
-import dev.ebbcache.heap.HeapReading.Work;
 import dev.ebbcache.heap.SimulatedHeap.Cache;
+import dev.ebbcache.internal.monitor.HeapReading;
+import dev.ebbcache.internal.monitor.HeapReading.Kind;
+import dev.ebbcache.internal.monitor.HeapReading.Work;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;

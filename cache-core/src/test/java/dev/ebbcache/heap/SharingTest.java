@@ -5,8 +5,8 @@ import static dev.ebbcache.heap.SimulatedHeap.MB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import dev.ebbcache.heap.HeapReading.Kind;
 import dev.ebbcache.heap.SimulatedHeap.Cache;
+import dev.ebbcache.internal.monitor.HeapReading.Kind;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;

@@ -1,8 +1,10 @@
 package dev.ebbcache.heap;
 
-import dev.ebbcache.heap.HeapReading.Kind;
-import dev.ebbcache.heap.HeapReading.Work;
+import dev.ebbcache.heap.BudgetController.BudgetSnapshot;
 import dev.ebbcache.internal.law.Demand;
+import dev.ebbcache.internal.monitor.HeapReading;
+import dev.ebbcache.internal.monitor.HeapReading.Kind;
+import dev.ebbcache.internal.monitor.HeapReading.Work;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;

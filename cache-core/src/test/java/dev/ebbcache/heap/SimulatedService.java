@@ -2,9 +2,10 @@ package dev.ebbcache.heap;
 
 import static dev.ebbcache.heap.PaperCache.MB;
 
-import dev.ebbcache.heap.HeapReading.Kind;
-import dev.ebbcache.heap.HeapReading.Work;
 import dev.ebbcache.internal.law.Demand;
+import dev.ebbcache.internal.monitor.HeapReading;
+import dev.ebbcache.internal.monitor.HeapReading.Kind;
+import dev.ebbcache.internal.monitor.HeapReading.Work;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Iterator;

@@ -1,5 +1,6 @@
 package dev.ebbcache.internal.law;
 
+import dev.ebbcache.internal.lowmemory.LowMemory;
 import java.time.Duration;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongSupplier;
@@ -101,13 +102,10 @@ public final class Demand {
   }
 
   private void time(long start, long end, int keyCount, LongAdder nanos, LongAdder keys) {
-    try {
-      PauseClock known = end - start < SHORTEST_PAUSE_NANOS ? null : pauses;
-      nanos.add(Math.max(0, end - start - (known == null ? 0 : known.pausedBetween(start, end))));
-      keys.add(keyCount);
-    } catch (OutOfMemoryError e) {
-      // A contended adder allocates. The caller has its value, and one timing is not missed.
-    }
+    PauseClock known = end - start < SHORTEST_PAUSE_NANOS ? null : pauses;
+    long paused = known == null ? 0 : known.pausedBetween(start, end);
+    LowMemory.count(nanos, Math.max(0, end - start - paused));
+    LowMemory.count(keys, keyCount);
   }
 
   private @Nullable ReuseSampler samplerOf(int hash) {

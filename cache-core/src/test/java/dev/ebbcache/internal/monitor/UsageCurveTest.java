@@ -1,10 +1,10 @@
-package dev.ebbcache.heap;
+package dev.ebbcache.internal.monitor;
 
-import static dev.ebbcache.heap.UsageCurve.LONGEST_DELAY_NANOS;
-import static dev.ebbcache.heap.UsageCurve.SHORTEST_DELAY_NANOS;
+import static dev.ebbcache.internal.monitor.UsageCurve.LONGEST_DELAY_NANOS;
+import static dev.ebbcache.internal.monitor.UsageCurve.SHORTEST_DELAY_NANOS;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ebbcache.heap.HeapReading.Kind;
+import dev.ebbcache.internal.monitor.HeapReading.Kind;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;

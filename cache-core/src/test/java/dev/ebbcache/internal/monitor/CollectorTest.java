@@ -1,10 +1,10 @@
-package dev.ebbcache.heap;
+package dev.ebbcache.internal.monitor;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.ebbcache.heap.Collector.OldUse;
-import dev.ebbcache.heap.HeapReading.Kind;
+import dev.ebbcache.internal.monitor.Collector.OldUse;
+import dev.ebbcache.internal.monitor.HeapReading.Kind;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;

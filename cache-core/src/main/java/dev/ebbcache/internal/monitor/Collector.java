@@ -1,6 +1,6 @@
-package dev.ebbcache.heap;
+package dev.ebbcache.internal.monitor;
 
-import dev.ebbcache.heap.HeapReading.Kind;
+import dev.ebbcache.internal.monitor.HeapReading.Kind;
 import java.util.Collection;
 import java.util.List;
 import java.util.Set;

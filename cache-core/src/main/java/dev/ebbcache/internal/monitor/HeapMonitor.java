@@ -1,4 +1,4 @@
-package dev.ebbcache.heap;
+package dev.ebbcache.internal.monitor;
 
 import dev.ebbcache.internal.drain.HousekeepingLane;
 import dev.ebbcache.internal.law.PauseClock;
@@ -7,13 +7,15 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A source of readings, one after each garbage collection. */
-interface HeapMonitor {
+public interface HeapMonitor {
 
-  /** Picks the best monitor that this runtime supports. */
+  /** Picks the best monitor that this runtime supports, and rehearses its first reading. */
   static HeapMonitor create(
       Consumer<HeapReading> sink, Supplier<@Nullable HousekeepingLane> lanes) {
     try {
-      return new NotificationMonitor(sink);
+      NotificationMonitor monitor = new NotificationMonitor(sink);
+      NotificationRehearsal.INSTANCE.runOnce();
+      return monitor;
     } catch (LinkageError | RuntimeException unavailable) {
       SentinelMonitor.announce(unavailable);
       return new SentinelMonitor(sink, lanes);
@@ -27,9 +29,6 @@ interface HeapMonitor {
   default @Nullable PauseClock pauses() {
     return null;
   }
-
-  /** Does now what the first reading might have no memory for. */
-  default void rehearse() {}
 
   /** Starts the readings, or makes sure they go on now that the budget's lanes have changed. */
   void start();

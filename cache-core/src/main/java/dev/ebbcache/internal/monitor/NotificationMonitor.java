@@ -1,9 +1,12 @@
-package dev.ebbcache.heap;
+package dev.ebbcache.internal.monitor;
+
+import static com.sun.management.GarbageCollectionNotificationInfo.GARBAGE_COLLECTION_NOTIFICATION;
 
 import com.sun.management.GarbageCollectionNotificationInfo;
 import com.sun.management.GcInfo;
-import dev.ebbcache.heap.HeapReading.Kind;
 import dev.ebbcache.internal.law.PauseClock;
+import dev.ebbcache.internal.lowmemory.LowMemory;
+import dev.ebbcache.internal.monitor.HeapReading.Kind;
 import java.lang.management.GarbageCollectorMXBean;
 import java.lang.management.ManagementFactory;
 import java.lang.management.MemoryPoolMXBean;
@@ -14,6 +17,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import javax.management.ListenerNotFoundException;
 import javax.management.Notification;
@@ -29,6 +33,9 @@ import org.jspecify.annotations.Nullable;
  * nothing else fails to link without them.
  */
 final class NotificationMonitor implements HeapMonitor, NotificationListener {
+  private static final BiConsumer<NotificationMonitor, Notification> READ =
+      NotificationMonitor::read;
+
   private final Consumer<HeapReading> sink;
   private final Collector collector;
   private final List<NotificationEmitter> emitters = new ArrayList<>();
@@ -67,6 +74,7 @@ final class NotificationMonitor implements HeapMonitor, NotificationListener {
     long oldMax = collector.hasFixedOldPool() ? oldPool.getUsage().getMax() : -1;
     long heapMax = Runtime.getRuntime().maxMemory();
     capacity = oldMax > 0 ? Math.min(oldMax, heapMax) : heapMax;
+    var unusedKind = collector.kindOf("", "", oldUse(0, 0)); // Linked while there is memory.
   }
 
   @Override
@@ -77,12 +85,6 @@ final class NotificationMonitor implements HeapMonitor, NotificationListener {
   @Override
   public PauseClock pauses() {
     return meter.pauses;
-  }
-
-  @Override
-  public void rehearse() {
-    NotificationRehearsal.runOnce(emitters);
-    var unused = collector.kindOf("", "", oldUse(0, 0));
   }
 
   @Override
@@ -105,18 +107,15 @@ final class NotificationMonitor implements HeapMonitor, NotificationListener {
 
   @Override
   public void handleNotification(Notification notification, @Nullable Object handback) {
-    try {
-      if (notification
-          .getType()
-          .equals(GarbageCollectionNotificationInfo.GARBAGE_COLLECTION_NOTIFICATION)) {
-        read(GarbageCollectionNotificationInfo.from((CompositeData) notification.getUserData()));
-      }
-    } catch (OutOfMemoryError e) {
-      // The thread is the JVM's and serves other listeners. A full heap collects again at once.
-    }
+    // The thread is the JVM's and serves other listeners. A full heap collects again at once.
+    LowMemory.attempt(READ, this, notification);
   }
 
-  private void read(GarbageCollectionNotificationInfo info) {
+  private void read(Notification notification) {
+    if (!notification.getType().equals(GARBAGE_COLLECTION_NOTIFICATION)) {
+      return;
+    }
+    var info = GarbageCollectionNotificationInfo.from((CompositeData) notification.getUserData());
     GcInfo gc = info.getGcInfo();
     Totals before = totals(gc.getMemoryUsageBeforeGc());
     Totals after = totals(gc.getMemoryUsageAfterGc());

@@ -1,11 +1,11 @@
-package dev.ebbcache.heap;
+package dev.ebbcache.internal.monitor;
 
 import com.sun.management.GcInfo;
 import com.sun.management.HotSpotDiagnosticMXBean;
 import com.sun.management.OperatingSystemMXBean;
 import com.sun.management.ThreadMXBean;
-import dev.ebbcache.heap.HeapReading.Work;
 import dev.ebbcache.internal.law.PauseClock;
+import dev.ebbcache.internal.monitor.HeapReading.Work;
 import java.lang.management.GarbageCollectorMXBean;
 import java.lang.management.ManagementFactory;
 import java.lang.reflect.Method;

@@ -1,13 +1,13 @@
-package dev.ebbcache.heap;
+package dev.ebbcache.internal.monitor;
 
 import com.sun.management.GarbageCollectionNotificationInfo;
 import com.sun.management.GarbageCollectorMXBean;
 import com.sun.management.GcInfo;
+import dev.ebbcache.internal.lowmemory.Rehearsal;
+import java.lang.management.ManagementFactory;
 import java.lang.management.MemoryUsage;
 import java.lang.reflect.Method;
-import java.util.List;
 import javax.management.Notification;
-import javax.management.NotificationEmitter;
 import javax.management.openmbean.CompositeData;
 import javax.management.openmbean.CompositeDataSupport;
 import javax.management.openmbean.CompositeType;
@@ -19,32 +19,18 @@ import javax.management.openmbean.SimpleType;
  * Initializes the classes that the JVM builds a collector's notification from. Left to the first
  * notification, that could run out of memory, and no listener in the JVM would ever get another.
  */
-final class NotificationRehearsal {
+final class NotificationRehearsal extends Rehearsal {
   /** A notification reads each pool by reflection, for which JDK 17 then generates a class. */
   private static final int CALLS_UNTIL_GENERATED = 16;
 
-  private static volatile boolean done;
+  static final Rehearsal INSTANCE = new NotificationRehearsal();
 
   private NotificationRehearsal() {}
 
   /** Needs no collection to have happened, and causes none. */
-  static void runOnce(List<NotificationEmitter> collectors) {
-    if (!done) {
-      try {
-        run(collectors);
-      } catch (ReflectiveOperationException
-          | OpenDataException
-          | RuntimeException
-          | LinkageError e) {
-        // This JVM works in some other way. That is no reason to refuse a cache.
-      }
-      done = true;
-    }
-  }
-
-  private static void run(List<NotificationEmitter> collectors)
-      throws ReflectiveOperationException, OpenDataException {
-    for (NotificationEmitter collector : collectors) {
+  @Override
+  protected void play() throws ReflectiveOperationException, OpenDataException {
+    for (var collector : ManagementFactory.getGarbageCollectorMXBeans()) {
       if (collector instanceof GarbageCollectorMXBean bean) {
         var unused = bean.getLastGcInfo();
       }

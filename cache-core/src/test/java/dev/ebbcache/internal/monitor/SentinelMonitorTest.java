@@ -1,4 +1,4 @@
-package dev.ebbcache.heap;
+package dev.ebbcache.internal.monitor;
 
 import static dev.ebbcache.testing.Waiting.collectUntil;
 import static org.assertj.core.api.Assertions.assertThat;

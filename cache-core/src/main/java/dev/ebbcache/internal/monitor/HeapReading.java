@@ -1,4 +1,4 @@
-package dev.ebbcache.heap;
+package dev.ebbcache.internal.monitor;
 
 /**
  * The heap just after one collection.
@@ -12,15 +12,15 @@ package dev.ebbcache.heap;
  * @param softMaximum the size that the JVM was asked to keep the heap under
  * @param nanos when the collection ended, counted from any fixed moment
  */
-record HeapReading(
+public record HeapReading(
     Kind kind, long used, long stranded, long floating, long softMaximum, long nanos, Work work) {
 
-  HeapReading(Kind kind, long used, long nanos) {
+  public HeapReading(Kind kind, long used, long nanos) {
     this(kind, used, 0, 0, Long.MAX_VALUE, nanos, Work.UNKNOWN);
   }
 
   /** The bytes that the collection looked at and kept, or could not look at for their age. */
-  long kept() {
+  public long kept() {
     return used - floating;
   }
 
@@ -33,11 +33,12 @@ record HeapReading(
    * @param busyThreads how many of the application's threads have lately been running, on average
    * @param committed the bytes that the heap, or its fixed old generation, has grown to
    */
-  record Work(double paused, double slowed, boolean owed, double busyThreads, long committed) {
-    static final Work UNKNOWN = new Work(0, 0, false, 1, Long.MAX_VALUE);
+  public record Work(
+      double paused, double slowed, boolean owed, double busyThreads, long committed) {
+    public static final Work UNKNOWN = new Work(0, 0, false, 1, Long.MAX_VALUE);
   }
 
-  enum Kind {
+  public enum Kind {
     /** Old objects were left alone: whatever has died among them is still counted. */
     YOUNG,
 
@@ -50,7 +51,7 @@ record HeapReading(
     /** The whole heap, with the application stopped: only live objects are counted. */
     FULL;
 
-    boolean coversWholeHeap() {
+    public boolean coversWholeHeap() {
       return this == CYCLE || this == FULL;
     }
   }

@@ -1,17 +1,17 @@
-package dev.ebbcache.heap;
+package dev.ebbcache.internal.monitor;
 
 import dev.ebbcache.internal.drain.HousekeepingLane;
 import dev.ebbcache.internal.drain.LinkedTask;
 import dev.ebbcache.internal.drain.Reclaimable;
+import dev.ebbcache.internal.log.Log;
 import dev.ebbcache.internal.log.LogText;
+import dev.ebbcache.internal.lowmemory.LowMemory;
 import java.lang.ref.WeakReference;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 
 /**
  * The monitor for an unknown collector, or a runtime without {@code jdk.management}. It looks at
@@ -23,8 +23,8 @@ final class SentinelMonitor implements HeapMonitor {
   /** The collector is unknown, and may be one whose old generation is two thirds of the heap. */
   private static final double USABLE_SHARE = 2.0 / 3;
 
-  /** Each failed allocation costs a full collection, so a retry must not come at once. */
-  private static final long RETRY_NANOS = 100_000_000L;
+  private static final Log LOG = new Log("dev.ebbcache.heap.HeapBudget");
+  private static final Consumer<Look> TAKE = Look::take;
 
   private static final AtomicBoolean announced = new AtomicBoolean();
 
@@ -42,11 +42,10 @@ final class SentinelMonitor implements HeapMonitor {
   /** Says once for the JVM why this monitor is used, and what follows. */
   static void announce(Throwable reason) {
     if (!announced.getAndSet(true)) {
-      LoggerFactory.getLogger(HeapBudget.class)
-          .warn(
-              "The collector's notifications cannot be used: {}. Soft caches will keep the heap"
-                  + " under two thirds full, and will not be sized by what the collector costs.",
-              LogText.quote(reason));
+      LOG.warn(
+          "The collector's notifications cannot be used: {}. Soft caches will keep the heap"
+              + " under two thirds full, and will not be sized by what the collector costs.",
+          LogText.quote(reason));
     }
   }
 
@@ -136,14 +135,13 @@ final class SentinelMonitor implements HeapMonitor {
 
     @Override
     public void run() {
-      HeapReading reading;
-      try {
-        reading = lookAndRearm(sentinel, used);
-      } catch (OutOfMemoryError e) {
-        LockSupport.parkNanos(RETRY_NANOS);
-        submit(); // without a next sentinel there would be no more readings
-        return;
+      if (!LowMemory.attemptOrRest(TAKE, this)) {
+        submit(); // Without a next sentinel there would be no more readings.
       }
+    }
+
+    private void take() {
+      HeapReading reading = lookAndRearm(sentinel, used);
       if (reading != null) {
         sink.accept(reading);
       }
