@@ -74,9 +74,11 @@ class MapMemoryTest {
     public static void main(String[] args) {
       Map<Object, String> map = WeakKeyMap.identityKeys().build();
       List<Object> keys = newKeys(1_000_000);
+      Object[] emptyMaps = new Object[10_000];
       long start = Heap.liveBytes();
-      Object[] emptyMaps =
-          Stream.generate(WeakKeyMap.identityKeys()::build).limit(10_000).toArray();
+      for (int i = 0; i < emptyMaps.length; i++) {
+        emptyMaps[i] = WeakKeyMap.identityKeys().build();
+      }
       long unfilled = Heap.liveBytes();
       keys.forEach(key -> map.put(key, "value"));
       long filled = Heap.liveBytes();
