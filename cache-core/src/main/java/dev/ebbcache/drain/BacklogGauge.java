@@ -13,24 +13,25 @@ import org.jspecify.annotations.Nullable;
  * Estimates how many references are cleared but not yet unlinked.
  *
  * <p>A reference queue has no length, and under load most of the backlog is not even in it, but on
- * the JVM's pending list. So one referent in {@value #SAMPLING} gets a second reference, a probe,
- * which the collector clears with the first and which travels the same way. A probe that is cleared
- * but has not arrived stands for {@value #SAMPLING} references. Only the latest {@value #PROBES}
- * probes are kept: the blind spot is a mass death of entries older than the last four million.
+ * the JVM's pending list. So one referent in {@value #SAMPLING} gets a second reference, a sample,
+ * which the collector clears with the first and which travels the same way. A sample that is
+ * cleared but has not arrived stands for {@value #SAMPLING} references. Only the latest {@value
+ * #KEPT} samples are kept: the blind spot is a mass death of entries older than the last four
+ * million.
  *
- * <p>The collector tends to find the probes together, so they can all arrive ahead of the
+ * <p>The collector tends to find the samples together, so they can all arrive ahead of the
  * references that they stand for. Those therefore stay counted until as many have been taken off
  * the queue, or it is found empty.
  *
- * <p>A lane's part in the backlog is the number of its probes that are counted now. It is a cause
+ * <p>A lane's part in the backlog is the number of its samples that are counted now. It is a cause
  * of the backlog if that is at least half of the mean part. So however many lanes there are, those
  * that are spared hold less than half of the backlog between them.
  */
 final class BacklogGauge {
   static final int SAMPLING = 1024;
-  private static final int PROBES = 4096;
+  private static final int KEPT = 4096;
 
-  /** A glance looks at every eighth probe: a backlog of {@link #LEAST_LIMIT} has about eight. */
+  /** A glance looks at every eighth sample: a backlog of {@link #LEAST_LIMIT} has about eight. */
   private static final int GLANCE_STRIDE = 8;
 
   /** Shorter than the pause of any collection that leaves a backlog worth knowing of. */
@@ -44,22 +45,22 @@ final class BacklogGauge {
 
   private final ReferenceQueue<Object> queue;
   private final long limit;
-  private final AtomicReferenceArray<@Nullable Probe> probes = new AtomicReferenceArray<>(PROBES);
+  private final AtomicReferenceArray<@Nullable Sample> samples = new AtomicReferenceArray<>(KEPT);
   private final AtomicInteger cursor = new AtomicInteger();
 
-  /** Probes that are cleared but have not arrived. */
+  /** Samples that are cleared but have not arrived. */
   private final AtomicInteger overdue = new AtomicInteger();
 
-  /** References whose probes have arrived ahead of them. */
+  /** References whose samples have arrived ahead of them. */
   private final AtomicLong overtaken = new AtomicLong();
 
   private final AtomicLong scannedAt = new AtomicLong(System.nanoTime() - SCAN_INTERVAL_NANOS);
   private volatile long overdueSince;
 
-  // The probes that stand for the overtaken references, linked so that counting needs no memory.
-  // Guarded by this, as is the state of each probe.
-  private @Nullable Probe oldestAhead;
-  private @Nullable Probe newestAhead;
+  // The samples that stand for the overtaken references, linked so that counting needs no memory.
+  // Guarded by this, as is the state of each sample.
+  private @Nullable Sample oldestAhead;
+  private @Nullable Sample newestAhead;
   private int aheadCount;
 
   /** The lanes that have a part in the backlog. */
@@ -71,14 +72,14 @@ final class BacklogGauge {
         Math.max(LEAST_LIMIT, Math.min(GREATEST_LIMIT, heapBytes / HEAP_BYTES_PER_REFERENCE));
   }
 
-  void sample(Object referent, TaskQueue lane) {
+  void sample(Object referent, ComponentLane lane) {
     glance();
-    int slot = cursor.getAndIncrement() & (PROBES - 1);
-    probes.set(slot, new Probe(referent, slot, lane));
+    int index = cursor.getAndIncrement() & (KEPT - 1);
+    samples.set(index, new Sample(referent, index, lane));
   }
 
   /**
-   * Looking at a probe costs a cache miss, which is too dear for a writer to do for all. It looks
+   * Looking at a sample costs a cache miss, which is too dear for a writer to do for all. It looks
    * at a random few, and at the rest only if one of those is cleared or a backlog is known.
    */
   private void glance() {
@@ -88,16 +89,16 @@ final class BacklogGauge {
     }
     boolean suspect = overdue.get() > 0;
     int first = ThreadLocalRandom.current().nextInt(GLANCE_STRIDE);
-    for (int slot = first; slot < PROBES && !suspect; slot += GLANCE_STRIDE) {
-      Probe probe = probes.get(slot);
-      suspect = probe != null && probe.refersTo(null);
+    for (int index = first; index < KEPT && !suspect; index += GLANCE_STRIDE) {
+      Sample sample = samples.get(index);
+      suspect = sample != null && sample.refersTo(null);
     }
     if (suspect) {
       scan(now);
     }
   }
 
-  /** Looks for cleared probes, unless somebody just did. */
+  /** Looks for cleared samples, unless somebody just did. */
   void refresh() {
     long now = System.nanoTime();
     if (takeTurn(now)) {
@@ -111,10 +112,10 @@ final class BacklogGauge {
   }
 
   private void scan(long now) {
-    for (int slot = 0; slot < PROBES; slot++) {
-      Probe probe = probes.get(slot);
-      if (probe != null && probe.refersTo(null)) {
-        markOverdue(probe, now);
+    for (int index = 0; index < KEPT; index++) {
+      Sample sample = samples.get(index);
+      if (sample != null && sample.refersTo(null)) {
+        markOverdue(sample, now);
       }
     }
   }
@@ -132,13 +133,15 @@ final class BacklogGauge {
     }
   }
 
-  /** Stops counting the probes whose references have followed them. */
+  /** Stops counting the samples whose references have followed them. */
   private synchronized void forgetCaughtUp() {
     long stillAhead = (Math.max(0, overtaken.get()) + SAMPLING - 1) / SAMPLING;
-    for (Probe probe = oldestAhead; probe != null && aheadCount > stillAhead; probe = oldestAhead) {
-      oldestAhead = probe.nextAhead;
+    for (Sample sample = oldestAhead;
+        sample != null && aheadCount > stillAhead;
+        sample = oldestAhead) {
+      oldestAhead = sample.nextAhead;
       aheadCount--;
-      changePart(probe.lane, -1);
+      changePart(sample.lane, -1);
     }
     if (oldestAhead == null) {
       newestAhead = null;
@@ -150,46 +153,49 @@ final class BacklogGauge {
   }
 
   /** Whether the backlog is over the limit, and the lane's references are a cause of it. */
-  boolean isBehindWith(TaskQueue lane) {
+  boolean isBehindWith(ComponentLane lane) {
     long estimate = estimate();
     return estimate > limit && 2L * lane.backlogPart * SAMPLING * lanes.get() >= estimate;
   }
 
-  private void changePart(TaskQueue lane, int change) {
+  private void changePart(ComponentLane lane, int change) {
     int before = lane.backlogPart;
-    lane.backlogPart = before + change;
-    lanes.addAndGet(Integer.signum(before + change) - Integer.signum(before));
+    lane.backlogPart = (short) (before + change);
+    if (lane.backlogPart == 0) {
+      lane.blamed = false;
+    }
+    lanes.addAndGet(Integer.signum(lane.backlogPart) - Integer.signum(before));
   }
 
-  private synchronized void markOverdue(Probe probe, long now) {
-    if (!probe.counted) {
-      probe.counted = true;
+  private synchronized void markOverdue(Sample sample, long now) {
+    if (!sample.counted) {
+      sample.counted = true;
       if (overdue.get() == 0) {
         overdueSince = now;
       }
       overdue.incrementAndGet();
-      changePart(probe.lane, 1);
+      changePart(sample.lane, 1);
     }
   }
 
-  private synchronized void markArrived(Probe probe) {
-    if (probe.arrived) {
+  private synchronized void markArrived(Sample sample) {
+    if (sample.arrived) {
       return;
     }
-    probe.arrived = true;
+    sample.arrived = true;
     overtaken.addAndGet(SAMPLING);
-    if (probe.counted) {
+    if (sample.counted) {
       overdue.decrementAndGet();
     } else {
-      probe.counted = true;
-      changePart(probe.lane, 1);
+      sample.counted = true;
+      changePart(sample.lane, 1);
     }
     if (newestAhead == null) {
-      oldestAhead = probe;
+      oldestAhead = sample;
     } else {
-      newestAhead.nextAhead = probe;
+      newestAhead.nextAhead = sample;
     }
-    newestAhead = probe;
+    newestAhead = sample;
     aheadCount++;
   }
 
@@ -197,23 +203,23 @@ final class BacklogGauge {
     return overdue.get() == 0 ? 0 : Math.max(0, now - overdueSince);
   }
 
-  private final class Probe extends WeakReference<Object> implements Reclaimable {
-    private final int slot;
-    private final TaskQueue lane;
+  private final class Sample extends WeakReference<Object> implements Reclaimable {
+    private final int index;
+    private final ComponentLane lane;
     private boolean counted;
     private boolean arrived;
-    private @Nullable Probe nextAhead;
+    private @Nullable Sample nextAhead;
 
-    Probe(Object referent, int slot, TaskQueue lane) {
+    Sample(Object referent, int index, ComponentLane lane) {
       super(referent, queue);
-      this.slot = slot;
+      this.index = index;
       this.lane = lane;
     }
 
     @Override
     public void unlink() {
       markArrived(this);
-      probes.compareAndSet(slot, this, null);
+      samples.compareAndSet(index, this, null);
     }
   }
 }

@@ -1,12 +1,20 @@
 package dev.ebbcache.drain;
 
 import dev.ebbcache.internal.drain.Census;
+import dev.ebbcache.internal.drain.LinkedTask;
+import dev.ebbcache.internal.log.LogThrottle;
+import dev.ebbcache.internal.lowmemory.LowMemory;
 import dev.ebbcache.internal.lowmemory.StackRoom;
+import dev.ebbcache.internal.workers.DrainerThreads;
+import dev.ebbcache.internal.workers.FailureLog;
+import dev.ebbcache.internal.workers.Pause;
+import dev.ebbcache.internal.workers.TaskQueue;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicLongFieldUpdater;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -23,6 +31,12 @@ final class Backpressure {
 
   private static final long REFERENCE_WAIT_NANOS = 1_000_000;
 
+  /** A shorter backlog follows many a collection, and is no news. */
+  private static final long LOGGED_LAG_NANOS = 200_000_000;
+
+  private static final AtomicLongFieldUpdater<ComponentLane> THROTTLED =
+      AtomicLongFieldUpdater.newUpdater(ComponentLane.class, "throttledWrites");
+
   /** Up to this version a reference queue has a lock on which a virtual thread may park. */
   private static final int LAST_JDK_WITH_PARKING_POLL = 23;
 
@@ -33,33 +47,46 @@ final class Backpressure {
   private final QueueReader reader;
   private final BacklogGauge gauge;
   private final DrainerThreads threads;
-  private final CycleRation ration = new CycleRation();
+  private final FailureLog failures;
+  private final CycleRation ration;
+  private final LogThrottle logThrottle = new LogThrottle();
   private final AtomicLong throttledWrites = new AtomicLong();
 
-  Backpressure(QueueReader reader, DrainerThreads threads) {
+  Backpressure(QueueReader reader, DrainerThreads threads, FailureLog failures) {
     this.reader = reader;
     this.gauge = reader.gauge;
     this.threads = threads;
+    this.failures = failures;
+    this.ration = new CycleRation(threads);
   }
 
-  /** To be called after each write that made a reference. Nearly always does nothing. */
-  void payForReference(Object referent, Census census, TaskQueue lane) {
-    int dice = ThreadLocalRandom.current().nextInt();
-    if ((dice & (BacklogGauge.SAMPLING - 1)) == 0) {
+  /** Whether a write that made a reference is to call {@link #payForReferences}. */
+  static boolean isTurnToPay() {
+    return ThreadLocalRandom.current().nextInt(WRITES_PER_PAYMENT) == 0;
+  }
+
+  /** Nearly always does nothing. */
+  void payForReferences(ComponentLane lane, Object referent, Census census) {
+    boolean sampled =
+        ThreadLocalRandom.current().nextInt(BacklogGauge.SAMPLING / WRITES_PER_PAYMENT) == 0;
+    if (sampled) {
       gauge.sample(referent, lane);
-      if (ration.isExceeded(census) && !threads.ownsCurrentThread()) {
-        count(lane);
-        Pause.forMemory(); // gives a concurrent collector time to see the references
-      }
+      ration.count(lane, census.referenceCount());
     }
-    if ((dice & (WRITES_PER_PAYMENT - 1)) == 0 && gauge.isBehindWith(lane)) {
+    if (gauge.isBehindWith(lane)) {
+      count(lane);
+      blame(lane, reader.lagNanos());
       helpOrWait(lane);
+    }
+    if (lane.growing && ration.holdsBack(sampled) && !threads.ownsCurrentThread()) {
+      count(lane);
+      blame(lane, ration.spentNanos());
+      LowMemory.pause();
     }
   }
 
   /** Helps the reader. With nothing to help with, the JVM's own enqueuing is behind: waits. */
-  private void helpOrWait(TaskQueue lane) {
-    count(lane);
+  private void helpOrWait(ComponentLane lane) {
     if (!help() && !threads.ownsCurrentThread()) {
       Pause.uninterruptiblyUntil(
           new BooleanSupplier() { // a lambda first linked when memory is short can fail for good
@@ -68,33 +95,51 @@ final class Backpressure {
               return !gauge.isBehindWith(lane);
             }
           },
-          System.nanoTime() + REFERENCE_WAIT_NANOS);
+          REFERENCE_WAIT_NANOS);
     }
   }
 
   /**
-   * Paces the caller to the workers if more than {@code limit} tasks wait, and books that to {@code
-   * lane}. The caller may hold locks that the tasks need, so it runs none.
+   * Has the lane named in the log, once for each backlog that lasts. The housekeeper writes the
+   * line, since the writer may hold locks, and the reader may be what is stuck.
    */
-  void payForTasks(WorkerPool pool, TaskQueue queue, int limit, long waitNanos, TaskQueue lane) {
-    if (queue.size() <= limit || threads.ownsCurrentThread()) {
-      return; // a worker would wait for itself
+  private void blame(ComponentLane lane, long lagNanos) {
+    if (lagNanos < LOGGED_LAG_NANOS || !lane.claimBlame()) {
+      return;
     }
-    count(lane);
-    long ticket = pool.nextTicket(queue, limit);
-    Pause.uninterruptiblyUntil(
-        new BooleanSupplier() { // not a lambda, as above
-          @Override
-          public boolean getAsBoolean() {
-            return queue.size() <= limit || pool.hasServed(queue, ticket);
-          }
-        },
-        System.nanoTime() + waitNanos);
+    long dropped = logThrottle.acquire();
+    if (dropped >= 0) {
+      lane.housekeeping()
+          .submit(
+              new LinkedTask() {
+                @Override
+                public void run() {
+                  FailureLog.LOG.warn(
+                      "Writes to {} are being slowed, because it gains references faster than the"
+                          + " collector and {} get through them. Give it fewer short-lived objects,"
+                          + " or remove them yourself.{}",
+                      lane.label(),
+                      failures.label(),
+                      LogThrottle.suffix(dropped));
+                }
+              });
+    }
   }
 
-  private void count(TaskQueue lane) {
+  /**
+   * Paces a writer to the lane if more than {@code limit} tasks wait in one of its queues. The
+   * writer may hold locks that the tasks need, so it runs none.
+   */
+  void payForTasks(ComponentLane lane, TaskQueue queue, int limit, long longestWaitNanos) {
+    if (queue.size() > limit && !threads.ownsCurrentThread()) { // a worker would wait for itself
+      count(lane);
+      queue.pace(limit, longestWaitNanos);
+    }
+  }
+
+  private void count(ComponentLane lane) {
     throttledWrites.incrementAndGet();
-    lane.countThrottledWrite();
+    THROTTLED.incrementAndGet(lane);
   }
 
   boolean help() {

@@ -8,7 +8,7 @@ import java.time.Duration;
  *
  * @see Drainer#statsOf
  */
-public sealed interface ComponentStats permits ComponentSnapshot {
+public sealed interface ComponentStats permits ComponentLane.ComponentSnapshot {
 
   /**
    * Returns how many of the component's listener calls, cleanup actions and refreshes wait for a

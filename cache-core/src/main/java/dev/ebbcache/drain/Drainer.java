@@ -24,7 +24,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>All methods are safe to call from any thread.
  */
-public sealed interface Drainer extends Component, AutoCloseable permits DrainerHandle {
+public sealed interface Drainer extends Component, AutoCloseable
+    permits QueueDrainer, SharedDrainer {
 
   /**
    * Returns the drainer that components use by default. It is always the same object, has the
@@ -33,7 +34,7 @@ public sealed interface Drainer extends Component, AutoCloseable permits Drainer
    * @return the shared drainer
    */
   static Drainer shared() {
-    return DrainerHandle.shared();
+    return SharedDrainer.INSTANCE;
   }
 
   /**
@@ -122,11 +123,14 @@ public sealed interface Drainer extends Component, AutoCloseable permits Drainer
   final class Builder {
     private static final int MOST_THREADS = 1024;
 
-    private @Nullable String name;
-    private int workers = DrainerSettings.WORKERS;
-    private int spareWorkers = DrainerSettings.SPARE_WORKERS;
-    private long slowTaskNanos = DrainerSettings.SLOW_TASK_NANOS;
-    private @Nullable ThreadFactory threadFactory;
+    @Nullable String name;
+
+    /** Not tied to the processor count: cleanup actions tend to block rather than compute. */
+    int workers = 4;
+
+    int spareWorkers = 12;
+    long slowTaskNanos = 10_000_000_000L;
+    @Nullable ThreadFactory threadFactory;
 
     private Builder() {}
 
@@ -202,8 +206,7 @@ public sealed interface Drainer extends Component, AutoCloseable permits Drainer
      * @return a new drainer
      */
     public Drainer build() {
-      return DrainerHandle.own(
-          new DrainerSettings(name, workers, spareWorkers, slowTaskNanos, threadFactory));
+      return new QueueDrainer(this, new Listings());
     }
   }
 }

@@ -6,7 +6,7 @@ import java.time.Duration;
  * An immutable snapshot of a drainer's work. The shared drainer's counts start again from zero
  * after {@link Drainer#stopShared}.
  */
-public sealed interface DrainerStats permits DrainerSnapshot {
+public sealed interface DrainerStats permits QueueDrainer.DrainerSnapshot {
 
   /**
    * Returns about how many references the collector has cleared that are not unlinked yet. The JVM

@@ -1,5 +1,8 @@
 package dev.ebbcache.drain;
 
+import dev.ebbcache.internal.workers.Pause;
+import dev.ebbcache.internal.workers.TaskBarrier;
+import dev.ebbcache.internal.workers.WorkerPool;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.function.LongSupplier;
@@ -19,20 +22,22 @@ final class Flush implements AutoCloseable {
   /** Callbacks may feed each other for ever. */
   private static final int MOST_ROUNDS = 16;
 
-  private final Supplier<LongSupplier> housekeeping;
+  private final QueueDrainer drainer;
   private final WorkerPool workers;
   private final Queue<Supplier<LongSupplier>> stages = new ArrayDeque<>();
   private LongSupplier barrier;
   private int rounds;
   private long followUps;
   private long ahead;
+
+  /** Changes when {@link #isDone} finds that something it waits for has ended. */
   private long progress;
 
-  Flush(QueueReader reader, Supplier<LongSupplier> housekeeping, WorkerPool workers) {
-    this.housekeeping = housekeeping;
-    this.workers = workers;
-    barrier = reader.pendingList.barrier();
-    stages.add(reader::barrier);
+  Flush(QueueDrainer drainer) {
+    this.drainer = drainer;
+    workers = drainer.workers;
+    barrier = drainer.reader.pendingList.barrier();
+    stages.add(drainer.reader::barrier);
     workers.flushes.incrementAndGet();
   }
 
@@ -56,19 +61,43 @@ final class Flush implements AutoCloseable {
       return false;
     }
     rounds++;
-    stages.add(housekeeping);
-    stages.add(workers::barrier);
+    stages.add(this::housekeeping);
+    stages.add(() -> new TaskBarrier(workers));
     return true;
   }
 
-  /** Whether it still waits for references to be enqueued and unlinked. */
-  boolean isUnlinking() {
-    return rounds == 0;
+  private LongSupplier housekeeping() {
+    if (!drainer.isClosed()) { // nobody could read the results
+      drainer.watchdog.timers.submitDeferred();
+    }
+    return new TaskBarrier(drainer.housekeepers);
   }
 
-  /** A number that changes when {@link #isDone} finds that something it waits for has ended. */
-  long progress() {
-    return progress;
+  /**
+   * Waits, through interrupts, for as long as what it waits for keeps ending, and returns whether
+   * all has. Tasks that writers add meanwhile neither count as progress nor hide it.
+   *
+   * @param unlinkingNanos for how long unlinking is progress too; writers may keep it going
+   */
+  boolean awaitWhileAdvancing(long patienceNanos, long unlinkingNanos) {
+    long start = System.nanoTime();
+    LongSupplier callbacks = new TaskBarrier(workers); // these go on if an earlier stage is stuck
+    while (!isDone()) {
+      long before = progress;
+      long left = callbacks.getAsLong();
+      long batches = drainer.reader.batchCount();
+      boolean unlinking = rounds == 0 && System.nanoTime() - start < unlinkingNanos;
+      if (!Pause.uninterruptiblyUntil(
+          () ->
+              isDone()
+                  || progress != before
+                  || callbacks.getAsLong() < left
+                  || (unlinking && drainer.reader.batchCount() != batches),
+          patienceNanos)) {
+        return false;
+      }
+    }
+    return true;
   }
 
   @Override

@@ -1,16 +1,17 @@
 package dev.ebbcache.drain;
 
+import dev.ebbcache.internal.drain.LinkedTask;
 import dev.ebbcache.internal.drain.Reclaimable;
 import dev.ebbcache.internal.drain.Task;
+import dev.ebbcache.internal.workers.FailureLog;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
-/** What an engine keeps reachable for its components, and the ends that it waits for. */
+/** What a drainer keeps reachable for its components, and the ends that it waits for. */
 final class Lifetimes {
   private final Set<Object> retained = Collections.newSetFromMap(new IdentityHashMap<>());
   private boolean ended;
@@ -37,7 +38,7 @@ final class Lifetimes {
     return watch;
   }
 
-  /** Ends every watch, on the calling thread. */
+  /** Ends every watch, on the calling thread. What one throws is its own component's failure. */
   void endAll() {
     List<Object> all;
     synchronized (this) {
@@ -46,15 +47,19 @@ final class Lifetimes {
     }
     for (Object object : all) {
       if (object instanceof Watch watch) {
-        watch.run();
+        try {
+          watch.run();
+        } catch (Throwable e) {
+          watch.lane.reportFailure(FailureLog.CLOSING, e);
+        }
       }
     }
   }
 
-  private final class Watch extends WeakReference<Object> implements Reclaimable, Task, Runnable {
+  private final class Watch extends WeakReference<Object> implements Reclaimable, Runnable {
     private final ComponentLane lane;
     private final Runnable onEnd;
-    private @Nullable Task next;
+    private final Task task = LinkedTask.of(this);
 
     Watch(ComponentLane lane, Object referent, Runnable onEnd) {
       super(referent, lane.queue());
@@ -64,7 +69,7 @@ final class Lifetimes {
 
     @Override
     public void unlink() {
-      lane.submit(this);
+      lane.submit(task);
     }
 
     @Override
@@ -73,16 +78,6 @@ final class Lifetimes {
         clear();
         onEnd.run();
       }
-    }
-
-    @Override
-    public @Nullable Task next() {
-      return next;
-    }
-
-    @Override
-    public void setNext(@Nullable Task next) {
-      this.next = next;
     }
   }
 }

@@ -1,8 +1,11 @@
 package dev.ebbcache.drain;
 
 import dev.ebbcache.internal.drain.Reclaimable;
+import dev.ebbcache.internal.lowmemory.LowMemory;
+import dev.ebbcache.internal.workers.DrainerThreads;
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
+import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -21,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class PendingList {
   private static final long TIME_TO_WAKE_NANOS = 1_000_000;
+  private static final Consumer<PendingList> MARK = PendingList::replaceMarker;
 
   private final ReferenceQueue<Object> queue;
   private volatile @Nullable Marker marker;
@@ -31,11 +35,13 @@ final class PendingList {
 
   /** Sets a new marker. On a full heap there is none until the next barrier. */
   void mark() {
-    try {
-      marker = new Marker();
-    } catch (OutOfMemoryError e) {
+    if (!LowMemory.attempt(MARK, this)) {
       marker = null;
     }
+  }
+
+  private void replaceMarker() {
+    marker = new Marker();
   }
 
   /** Returns a count that is zero once all references cleared so far are in their queues. */

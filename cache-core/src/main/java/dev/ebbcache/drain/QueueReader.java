@@ -1,6 +1,8 @@
 package dev.ebbcache.drain;
 
 import dev.ebbcache.internal.drain.Reclaimable;
+import dev.ebbcache.internal.lowmemory.LowMemory;
+import dev.ebbcache.internal.workers.FailureLog;
 import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -144,7 +146,7 @@ final class QueueReader implements Runnable {
     if (batchOfThisThread() != null) {
       batch.submit();
     }
-    Pause.forMemory();
+    LowMemory.pause();
   }
 
   /**
@@ -180,10 +182,11 @@ final class QueueReader implements Runnable {
     return batches.get();
   }
 
-  /** How long the reader has been working without finding the queue empty. */
-  long busyNanos(long now) {
+  /** About how long the oldest cleared reference has waited. */
+  long lagNanos() {
+    long now = System.nanoTime();
     long since = busySince;
-    return since == NOT_BUSY ? 0 : Math.max(0, now - since);
+    return Math.max(gauge.lagNanos(now), since == NOT_BUSY ? 0 : now - since);
   }
 
   void stop() {

@@ -11,12 +11,13 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
-class BacklogGaugeTest {
-  private final TaskQueue lane = new TaskQueue(new FailureLog("map", "dying", null));
-  private final TaskQueue bystander = new TaskQueue(new FailureLog("map", "living", null));
+class BacklogGaugeTest extends DrainerFixture {
+  private final Drainer drainer = build(Drainer.builder());
+  private final ComponentLane lane = open(drainer, "map", "dying");
+  private final ComponentLane bystander = open(drainer, "map", "living");
 
   @Test
-  void probesThatArriveFirstDoNotHideTheReferencesBehindThem() throws InterruptedException {
+  void samplesThatArriveFirstDoNotHideTheReferencesBehindThem() throws InterruptedException {
     ReferenceQueue<Object> queue = new ReferenceQueue<>();
     BacklogGauge gauge = new BacklogGauge(queue, 0);
     for (int i = 0; i < 20; i++) {
@@ -52,9 +53,9 @@ class BacklogGaugeTest {
   @Test
   void manyLanesWithEqualPartsAreAllCauses() {
     BacklogGauge gauge = new BacklogGauge(new ReferenceQueue<>(), 0);
-    Map<TaskQueue, Integer> parts = new HashMap<>();
+    Map<ComponentLane, Integer> parts = new HashMap<>();
     for (int i = 0; i < 30; i++) {
-      parts.put(new TaskQueue(new FailureLog("map", null, null)), 1);
+      parts.put(open(drainer, "map", null), 1);
     }
     lose(gauge, parts);
 
@@ -65,7 +66,7 @@ class BacklogGaugeTest {
   void theBlameMovesWithinABacklogThatNeverEnds() throws InterruptedException {
     ReferenceQueue<Object> queue = new ReferenceQueue<>();
     BacklogGauge gauge = new BacklogGauge(queue, 0);
-    for (TaskQueue cause : List.of(bystander, lane)) {
+    for (ComponentLane cause : List.of(bystander, lane)) {
       int count = cause == lane ? 20 : 200;
       lose(gauge, Map.of(cause, count));
       for (int i = 0; i < count; i++) {
@@ -80,10 +81,10 @@ class BacklogGaugeTest {
     assertThat(gauge.isBehindWith(bystander)).isFalse();
   }
 
-  /** Has so many probes of each lane cleared, and counted as overdue. */
-  private static void lose(BacklogGauge gauge, Map<TaskQueue, Integer> probes) {
+  /** Has so many samples of each lane cleared, and counted as overdue. */
+  private static void lose(BacklogGauge gauge, Map<ComponentLane, Integer> samples) {
     long expected = gauge.estimate();
-    for (Map.Entry<TaskQueue, Integer> part : probes.entrySet()) {
+    for (Map.Entry<ComponentLane, Integer> part : samples.entrySet()) {
       for (int i = 0; i < part.getValue(); i++) {
         gauge.sample(new Object(), part.getKey());
         expected += SAMPLING;
@@ -102,7 +103,7 @@ class BacklogGaugeTest {
   void aLaneIsNotBlamedForTheNextBacklog() throws InterruptedException {
     ReferenceQueue<Object> queue = new ReferenceQueue<>();
     BacklogGauge gauge = new BacklogGauge(queue, 0);
-    for (TaskQueue cause : List.of(bystander, lane)) {
+    for (ComponentLane cause : List.of(bystander, lane)) {
       gauge.onQueueEmpty();
       for (int i = 0; i < 20; i++) {
         gauge.sample(new Object(), cause);

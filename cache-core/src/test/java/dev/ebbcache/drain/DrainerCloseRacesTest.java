@@ -27,10 +27,11 @@ class DrainerCloseRacesTest extends DrainerFixture {
   @Test
   void aFlushIsFalseIfCloseLeavesTasksUndone() throws Exception {
     Drainer drainer = build(oneWorker.slowTaskThreshold(IMPATIENT));
-    ComponentLane lane = ComponentLane.open(drainer, "map", null);
+    ComponentLane lane = open(drainer, "map", null);
     lane.housekeeping().execute(this::hangUntilInterrupted);
     lane.execute(this::hangUntilInterrupted);
     lane.execute(() -> {});
+    until(() -> lane.pendingTaskCount() == 1);
     Call<Boolean> flush = Call.blocked(() -> drainer.flush(ChronoUnit.FOREVER.getDuration()));
 
     drainer.close();
@@ -42,7 +43,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
   @Test
   void aFlushThatWaitsForTheReaderEndsWithTheDrainer() throws Exception {
     Drainer drainer = build(oneWorker.slowTaskThreshold(IMPATIENT));
-    ComponentLane lane = ComponentLane.open(drainer, "map", null);
+    ComponentLane lane = open(drainer, "map", null);
     CountDownLatch readerHeld = new CountDownLatch(1);
     lane.afterWrite();
     Ref.enqueue(
@@ -62,7 +63,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
   @Test
   void anInterruptDuringCloseAbandonsNoWork() throws Exception {
     Drainer drainer = build(oneWorker);
-    ComponentLane lane = ComponentLane.open(drainer, "map", null);
+    ComponentLane lane = open(drainer, "map", null);
     AtomicInteger ran = new AtomicInteger();
     lane.execute(this::hangUntilReleased);
     lane.execute(ran::incrementAndGet);
@@ -86,7 +87,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
   void closeRunsAllThatWasDueForAsLongAsItKeepsEnding() {
     Duration patience = Duration.ofSeconds(1);
     Drainer drainer = build(oneWorker.slowTaskThreshold(patience));
-    ComponentLane lane = ComponentLane.open(drainer, "map", null);
+    ComponentLane lane = open(drainer, "map", null);
     AtomicInteger undisturbed = new AtomicInteger();
     int due = 150;
     Callable<Integer> task =
@@ -107,10 +108,34 @@ class DrainerCloseRacesTest extends DrainerFixture {
   }
 
   @Test
+  void anErrorWhileOneComponentIsToldOfTheCloseIsItsOwnFailure() {
+    Drainer drainer = build(Drainer.builder().name("told"));
+    AtomicInteger told = new AtomicInteger();
+    List<ComponentLane> lanes =
+        List.of(open(drainer, "cache", "one"), open(drainer, "cache", "two"));
+    for (ComponentLane lane : lanes) {
+      lane.housekeeping()
+          .watch(
+              this,
+              () -> {
+                told.incrementAndGet();
+                throw new AssertionError("on purpose");
+              });
+    }
+
+    drainer.close();
+
+    assertThat(told).hasValue(2);
+    assertThat(lanes).map(ComponentLane::failedTaskCount).containsExactly(1L, 1L);
+    assertThat(log.containing("Closing the drainer failed in cache \"two\"")).hasSize(1);
+    assertThat(threadsOf("told")).isEmpty();
+  }
+
+  @Test
   void laterTasksDoNotKeepCloseWaitingForAStuckOne() throws Exception {
     Drainer drainer = build(Drainer.builder().slowTaskThreshold(IMPATIENT));
-    ComponentLane.open(drainer, "map", "stuck").execute(this::hangUntilInterrupted);
-    keepBusy(ComponentLane.open(drainer, "map", "busy"));
+    open(drainer, "map", "stuck").execute(this::hangUntilInterrupted);
+    keepBusy(open(drainer, "map", "busy"));
 
     assertThat(CompletableFuture.runAsync(drainer::close)).succeedsWithin(LONG);
   }
@@ -122,7 +147,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
   @Test
   void writersArePacedFromTheFirstWaitingTaskWhileItCloses() throws Exception {
     Drainer drainer = build(oneWorker);
-    ComponentLane lane = ComponentLane.open(drainer, "map", null);
+    ComponentLane lane = open(drainer, "map", null);
     AtomicInteger ran = new AtomicInteger();
     lane.execute(this::hangUntilReleased);
     Call<Object> close = Call.blocked(Executors.callable(drainer::close));
@@ -139,7 +164,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
   @Test
   void closeDropsOfferedWorkAndRunsTheRest() throws Exception {
     Drainer drainer = build(oneWorker);
-    ComponentLane lane = ComponentLane.open(drainer, "cache", null);
+    ComponentLane lane = open(drainer, "cache", null);
     List<String> events = new CopyOnWriteArrayList<>();
     assertThat(lane.offer(() -> events.add("early"), () -> events.add("wrong"))).isTrue();
     assertThat(drainer.flush(LONG)).isTrue();
@@ -158,7 +183,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
   @Test
   void offersBehindAStuckTaskAreDroppedButNotOnTheClosingThread() {
     Drainer drainer = build(oneWorker.slowTaskThreshold(IMPATIENT));
-    ComponentLane lane = ComponentLane.open(drainer, "cache", null);
+    ComponentLane lane = open(drainer, "cache", null);
     List<Thread> droppers = new CopyOnWriteArrayList<>();
     lane.execute(this::hangUntilReleased);
     Runnable onDropped =
@@ -180,7 +205,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
   @Test
   void closeRunsTheCallbacksThatCallbacksLeadTo() {
     Drainer drainer = build(oneWorker);
-    ComponentLane lane = ComponentLane.open(drainer, "map", null);
+    ComponentLane lane = open(drainer, "map", null);
     AtomicInteger ran = new AtomicInteger();
     lane.execute(() -> until(lane::isClosed));
     lane.execute(() -> descend(lane, 8, ran));
@@ -193,7 +218,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
   @Test
   void closeLogsWhatCallbacksThatFeedThemselvesLeave() {
     Drainer drainer = build(oneWorker);
-    ComponentLane lane = ComponentLane.open(drainer, "map", null);
+    ComponentLane lane = open(drainer, "map", null);
     keepBusy(lane);
     keepBusy(lane); // so that one waits while the other runs
 
@@ -206,7 +231,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
   void closeWaitsForAReaderThatKeepsUnlinking() {
     Duration patience = Duration.ofSeconds(1);
     Drainer drainer = build(oneWorker.slowTaskThreshold(patience));
-    ComponentLane lane = ComponentLane.open(drainer, "cleaner", null);
+    ComponentLane lane = open(drainer, "cleaner", null);
     AtomicInteger unlinked = new AtomicInteger();
     AtomicInteger ran = new AtomicInteger();
     int due = 15_000;
@@ -240,7 +265,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
 
   @Test
   void aSecondStopSharedWaitsForTheThreadsToo() throws Exception {
-    ComponentLane.open(Drainer.shared(), "map", null).execute(this::hangUntilReleased);
+    open(Drainer.shared(), "map", null).execute(this::hangUntilReleased);
     Callable<Integer> stop =
         () -> {
           Drainer.stopShared();
@@ -268,7 +293,7 @@ class DrainerCloseRacesTest extends DrainerFixture {
     new Thread(stops).start();
     try {
       do {
-        assertThat(ComponentLane.open(Drainer.shared(), "map", null)).isNotNull();
+        assertThat(open(Drainer.shared(), "map", null)).isNotNull();
       } while (!stops.isDone());
     } finally {
       stops.get(LONG.toSeconds(), SECONDS);

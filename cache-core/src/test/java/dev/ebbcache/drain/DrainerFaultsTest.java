@@ -20,7 +20,7 @@ class DrainerFaultsTest extends DrainerFixture {
   @Test
   void aSpareTakesOverFromAStuckTaskWhichIsNamedWithItsStack() {
     Drainer drainer = build(Drainer.builder().workers(1).slowTaskThreshold(SLOW));
-    ComponentLane lane = ComponentLane.open(drainer, "cleaner", "files\nERROR forged");
+    ComponentLane lane = open(drainer, "cleaner", "files\nERROR forged");
     AtomicInteger ran = new AtomicInteger();
     lane.execute(this::hangUntilReleased);
     for (int i = 0; i < 1000; i++) {
@@ -44,14 +44,14 @@ class DrainerFaultsTest extends DrainerFixture {
   @Test
   void manyStuckTasksHitTheCapAndLeaveAThreadForOtherComponents() {
     Drainer drainer = build(Drainer.builder().workers(2).spareWorkers(2).slowTaskThreshold(SLOW));
-    ComponentLane stuck = ComponentLane.open(drainer, "cleaner", "stuck");
+    ComponentLane stuck = open(drainer, "cleaner", "stuck");
     for (int i = 0; i < 20; i++) {
       stuck.execute(this::hangUntilReleased);
     }
     until(() -> drainer.stats().saturated() && drainer.stats().stuckTaskCount() == 3);
 
     AtomicBoolean ran = new AtomicBoolean();
-    ComponentLane.open(drainer, "map", null).execute(() -> ran.set(true));
+    open(drainer, "map", null).execute(() -> ran.set(true));
 
     until(ran::get);
     DrainerStats stats = drainer.stats();
@@ -72,7 +72,7 @@ class DrainerFaultsTest extends DrainerFixture {
   @Test
   void unlinkingAndHousekeepingGoOnWhenEveryWorkerIsStuck() {
     Drainer drainer = build(Drainer.builder().workers(1).spareWorkers(0));
-    ComponentLane lane = ComponentLane.open(drainer, "cache", null);
+    ComponentLane lane = open(drainer, "cache", null);
     lane.execute(this::hangUntilReleased);
     AtomicBoolean done = new AtomicBoolean();
 
@@ -84,7 +84,7 @@ class DrainerFaultsTest extends DrainerFixture {
   @Test
   void errorsAndInterruptsHarmNoLaterTaskAndTheLogIsRateLimited() {
     Drainer drainer = build(Drainer.builder().workers(1).spareWorkers(0));
-    ComponentLane lane = ComponentLane.open(drainer, "map", "faulty");
+    ComponentLane lane = open(drainer, "map", "faulty");
     AtomicInteger clean = new AtomicInteger();
     for (int i = 0; i < 100; i++) {
       lane.execute(
@@ -105,7 +105,7 @@ class DrainerFaultsTest extends DrainerFixture {
   @Test
   void theReaderRetriesAfterOutOfMemoryAndSurvivesFailuresAndInterrupts() {
     Drainer drainer = build(Drainer.builder().name("sturdy"));
-    ComponentLane lane = ComponentLane.open(drainer, "map", null);
+    ComponentLane lane = open(drainer, "map", null);
     lane.afterWrite();
     assertThat(drainer.flush(LONG)).isTrue();
     threadsOf("sturdy").forEach(Thread::interrupt);
@@ -131,7 +131,7 @@ class DrainerFaultsTest extends DrainerFixture {
   @Test
   void aReaderThatWaitsForMemoryHoldsBackNoTaskThatWouldFreeIt() {
     Drainer drainer = build(Drainer.builder());
-    ComponentLane lane = ComponentLane.open(drainer, "map", null);
+    ComponentLane lane = open(drainer, "map", null);
     AtomicBoolean freed = new AtomicBoolean();
     Runnable needsMemory =
         () -> {
@@ -155,14 +155,14 @@ class DrainerFaultsTest extends DrainerFixture {
   @Test
   void aWriterToACongestedLaneIsSlowedButRunsNoTask() {
     Drainer drainer = build(Drainer.builder().workers(1).spareWorkers(0));
-    ComponentLane lane = ComponentLane.open(drainer, "map", null);
+    ComponentLane lane = open(drainer, "map", null);
     Set<Thread> runners = ConcurrentHashMap.newKeySet();
     lane.execute(this::hangUntilReleased);
     for (int i = 0; i < 5000; i++) {
       lane.execute(() -> runners.add(Thread.currentThread()));
     }
 
-    ComponentLane bystander = ComponentLane.open(drainer, "map", "bystander");
+    ComponentLane bystander = open(drainer, "map", "bystander");
     bystander.execute(() -> {}); // it waits for the same worker, but its queue is short
     bystander.afterWrite();
     assertThat(drainer.stats().throttledWriteCount()).isZero();
@@ -177,7 +177,7 @@ class DrainerFaultsTest extends DrainerFixture {
   @Test
   void anInterruptedWriterIsSlowedToo() {
     Drainer drainer = build(Drainer.builder().workers(1).spareWorkers(0));
-    ComponentLane lane = ComponentLane.open(drainer, "map", null);
+    ComponentLane lane = open(drainer, "map", null);
     for (int i = 0; i < 5000; i++) {
       lane.execute(this::hangUntilReleased);
     }
@@ -196,8 +196,7 @@ class DrainerFaultsTest extends DrainerFixture {
   @Test
   void aHelperAtTheEndOfItsStackLosesNoReference() {
     Drainer drainer = build(Drainer.builder());
-    ComponentLane lane =
-        ComponentLane.open(drainer, "map", null); // never written to, so there is no reader
+    ComponentLane lane = open(drainer, "map", null); // never written to, so there is no reader
     AtomicInteger unlinked = new AtomicInteger();
     Runnable onUnlink = () -> unlinked.addAndGet(Stream.of(1).mapToInt(one -> one).sum());
     Ref.enqueue(lane, onUnlink);
@@ -222,9 +221,9 @@ class DrainerFaultsTest extends DrainerFixture {
   }
 
   @Test
-  void aBacklogIsMeasuredAndOnlyItsOwnWritersHelpWithIt() {
+  void aBacklogIsMeasuredAndOnlyItsOwnWritersHelpWithItAndAreNamed() {
     Drainer drainer = build(Drainer.builder());
-    ComponentLane lane = ComponentLane.open(drainer, "map", null);
+    ComponentLane lane = open(drainer, "map", "dying");
     lane.afterWrite();
     Gate reader = new Gate();
     Ref.enqueue(lane, reader);
@@ -250,7 +249,7 @@ class DrainerFaultsTest extends DrainerFixture {
     until(() -> drainer.stats().estimatedBacklog() > count * 0.7);
     assertThat(drainer.stats().estimatedBacklog()).isLessThan((long) (count * 1.3));
     assertThat(drainer.stats().lag()).isPositive();
-    ComponentLane bystander = ComponentLane.open(drainer, "map", "bystander");
+    ComponentLane bystander = open(drainer, "map", "bystander");
     for (int i = 0; i < 1_000; i++) {
       bystander.referenceCreated(bystander, () -> 1);
     }
@@ -260,7 +259,17 @@ class DrainerFaultsTest extends DrainerFixture {
     }
     assertThat(unlinked).hasPositiveValue();
 
+    until(() -> drainer.stats().lag().toMillis() > 200);
+    for (int i = 0; i < 1_000; i++) {
+      lane.referenceCreated(lane, () -> 1);
+      bystander.referenceCreated(bystander, () -> 1);
+    }
     reader.open();
+    assertThat(drainer.flush(LONG)).isTrue();
+    assertThat(log.containing("are being slowed"))
+        .singleElement()
+        .asString()
+        .contains("map \"dying\"");
     until(() -> unlinked.get() == references.size());
     until(() -> drainer.stats().estimatedBacklog() == 0);
   }

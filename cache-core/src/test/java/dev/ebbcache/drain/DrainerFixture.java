@@ -1,6 +1,7 @@
 package dev.ebbcache.drain;
 
 import com.google.common.util.concurrent.Uninterruptibles;
+import dev.ebbcache.internal.drain.MapLane;
 import dev.ebbcache.internal.drain.Reclaimable;
 import dev.ebbcache.testing.CapturedLog;
 import dev.ebbcache.testing.Waiting;
@@ -30,6 +31,10 @@ abstract class DrainerFixture {
     Drainer drainer = builder.build();
     drainers.add(drainer);
     return drainer;
+  }
+
+  static ComponentLane open(Drainer drainer, String kind, String name) {
+    return (ComponentLane) MapLane.open(drainer, kind, name);
   }
 
   void hangUntilReleased() {

@@ -34,7 +34,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   void threadsStartAtTheFirstWriteAndBlockWhenIdle() {
     Drainer drainer = build(Drainer.builder().name("lazy"));
-    ComponentLane lane = ComponentLane.open(drainer, "map", null);
+    ComponentLane lane = open(drainer, "map", null);
     assertThat(drainer.flush(Duration.ZERO)).isTrue();
     assertThat(threadsOf("lazy")).isEmpty();
 
@@ -48,7 +48,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   @Tag("slow")
   void theWatchdogSleepsThroughShortTasksAndStopsItsRoundsAfterThem() {
-    ComponentLane lane = ComponentLane.open(build(Drainer.builder().name("calm")), "map", null);
+    ComponentLane lane = open(build(Drainer.builder().name("calm")), "map", null);
     CompletableFuture.runAsync(() -> {}, lane).join();
     Thread watchdog =
         threadsOf("calm").stream()
@@ -72,11 +72,11 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   void aThousandComponentsUseNoMoreThreadsThanOne() {
     Drainer drainer = build(Drainer.builder().workers(3));
-    ComponentLane.open(drainer, "map", null).execute(() -> {});
+    open(drainer, "map", null).execute(() -> {});
     until(() -> drainer.stats().threadCount() == 5);
 
     for (int i = 0; i < 1000; i++) {
-      ComponentLane.open(drainer, "map", null).execute(() -> {});
+      open(drainer, "map", null).execute(() -> {});
     }
 
     assertThat(drainer.flush(LONG)).isTrue();
@@ -91,7 +91,7 @@ class DrainerLifecycleTest extends DrainerFixture {
     if (customFactory) {
       builder.threadFactory(body -> new Thread(body, "custom"));
     }
-    ComponentLane lane = ComponentLane.open(build(builder), "map", null);
+    ComponentLane lane = open(build(builder), "map", null);
     CompletableFuture<String> seen = new CompletableFuture<>();
     Runnable describe =
         () -> {
@@ -115,7 +115,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   void aFactoryThatFailsIsLoggedAndReplaced() {
     Drainer drainer = build(Drainer.builder().threadFactory(body -> null));
     AtomicInteger ran = new AtomicInteger();
-    ComponentLane.open(drainer, "map", null).execute(ran::incrementAndGet);
+    open(drainer, "map", null).execute(ran::incrementAndGet);
 
     assertThat(drainer.flush(LONG)).isTrue();
     assertThat(ran).hasValue(1);
@@ -125,7 +125,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   void flushWaitsForReferencesAndTheTasksTheyLeadTo() {
     Drainer drainer = build(Drainer.builder());
-    ComponentLane lane = ComponentLane.open(drainer, "cache", null);
+    ComponentLane lane = open(drainer, "cache", null);
     lane.afterWrite();
     AtomicInteger handled = new AtomicInteger();
     for (int round = 1; round <= 50; round++) {
@@ -142,7 +142,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   void flushStraightAfterACollectionWaitsForWhatItCleared() {
     Drainer drainer = build(Drainer.builder());
-    ComponentLane lane = ComponentLane.open(drainer, "map", null);
+    ComponentLane lane = open(drainer, "map", null);
     lane.afterWrite();
     ReferenceQueue<Object> otherQueue = new ReferenceQueue<>();
     AtomicInteger unlinked = new AtomicInteger();
@@ -171,7 +171,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   void flushIsFalseOnTimeOutOrInterrupt() {
     Drainer drainer = build(Drainer.builder());
-    ComponentLane.open(drainer, "map", null).execute(this::hangUntilReleased);
+    open(drainer, "map", null).execute(this::hangUntilReleased);
     assertThat(drainer.flush(Duration.ofMillis(50))).isFalse();
 
     Thread.currentThread().interrupt();
@@ -185,7 +185,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   void closeFinishesDueWorkAndEndsTheThreads() {
     Drainer drainer = build(Drainer.builder().name("closing"));
-    ComponentLane lane = ComponentLane.open(drainer, "map", "m");
+    ComponentLane lane = open(drainer, "map", "m");
     AtomicInteger ran = new AtomicInteger();
     for (int i = 0; i < 1000; i++) {
       lane.execute(ran::incrementAndGet);
@@ -200,7 +200,7 @@ class DrainerLifecycleTest extends DrainerFixture {
     assertThat(timer.isCancelled()).isTrue();
     assertThat(threadsOf("closing")).isEmpty();
     assertThatIllegalStateException()
-        .isThrownBy(() -> ComponentLane.open(drainer, "map", "late"))
+        .isThrownBy(() -> open(drainer, "map", "late"))
         .withMessageContainingAll("\"late\"", "\"closing\"", "closed");
   }
 
@@ -233,7 +233,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   void aTaskMayCloseItsOwnDrainer() {
     Drainer drainer = build(Drainer.builder().name("self"));
     CountDownLatch closed = new CountDownLatch(1);
-    ComponentLane.open(drainer, "map", null)
+    open(drainer, "map", null)
         .execute(
             () -> {
               drainer.close();
@@ -246,7 +246,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   void closeLeavesATaskThatIgnoresInterruptsAndSaysSo() {
     Drainer drainer = build(Drainer.builder().slowTaskThreshold(Duration.ofMillis(50)));
-    ComponentLane.open(drainer, "map", null).execute(this::hangUntilReleased);
+    open(drainer, "map", null).execute(this::hangUntilReleased);
     until(() -> drainer.stats().stuckTaskCount() == 1);
 
     drainer.close();
@@ -257,8 +257,8 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   void afterCloseAWriterUnlinksForAllButRunsOnlyItsOwnTasks() {
     Drainer drainer = build(Drainer.builder());
-    ComponentLane mine = ComponentLane.open(drainer, "map", null);
-    ComponentLane other = ComponentLane.open(drainer, "map", null);
+    ComponentLane mine = open(drainer, "map", null);
+    ComponentLane other = open(drainer, "map", null);
     drainer.close();
     List<String> ran = new CopyOnWriteArrayList<>();
     Ref.enqueue(mine, () -> mine.execute(() -> ran.add("mine")));
@@ -274,7 +274,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   void theSharedDrainerStopsAndALaterBuildStartsItAgain() {
     Drainer shared = Drainer.shared();
-    ComponentLane before = ComponentLane.open(shared, "map", null);
+    ComponentLane before = open(shared, "map", null);
     before.execute(() -> {});
     assertThat(shared.flush(LONG)).isTrue();
 
@@ -283,14 +283,14 @@ class DrainerLifecycleTest extends DrainerFixture {
     assertThat(before.isClosed()).isTrue();
 
     AtomicInteger ran = new AtomicInteger();
-    ComponentLane.open(Drainer.shared(), "map", null).execute(ran::incrementAndGet);
+    open(Drainer.shared(), "map", null).execute(ran::incrementAndGet);
     assertThat(shared.flush(LONG)).isTrue();
     assertThat(ran).hasValue(1);
   }
 
   @Test
   void timersFireInOrderUnlessCancelled() {
-    ComponentLane lane = ComponentLane.open(build(Drainer.builder()), "cache", null).housekeeping();
+    ComponentLane lane = open(build(Drainer.builder()), "cache", null).housekeeping();
     List<String> fired = new CopyOnWriteArrayList<>();
     Future<?> cancelled = lane.schedule(() -> fired.add("cancelled"), 60_000_000_000L);
     Future<?> first = lane.schedule(() -> fired.add("first"), 1_000_000);
@@ -306,7 +306,7 @@ class DrainerLifecycleTest extends DrainerFixture {
   @Test
   void aFlushRunsDeferredWorkButNoOtherTimer() {
     Drainer drainer = build(Drainer.builder());
-    ComponentLane lane = ComponentLane.open(drainer, "cache", null).housekeeping();
+    ComponentLane lane = open(drainer, "cache", null).housekeeping();
     List<String> fired = new CopyOnWriteArrayList<>();
     Future<?> scheduled = lane.schedule(() -> fired.add("scheduled"), Long.MAX_VALUE);
     Runnable deferMore =

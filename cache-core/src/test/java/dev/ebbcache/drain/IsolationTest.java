@@ -77,7 +77,7 @@ class IsolationTest extends DrainerFixture {
   @Test
   void aLaneMayBePacedAtALowerLimit() {
     Drainer single = build(Drainer.builder().workers(1).spareWorkers(0));
-    ComponentLane lane = ComponentLane.open(single, "resource cache", null);
+    ComponentLane lane = open(single, "resource cache", null);
     for (int i = 0; i < 4; i++) {
       lane.execute(this::hangUntilReleased);
     }
@@ -114,7 +114,7 @@ class IsolationTest extends DrainerFixture {
                   Thread.currentThread().setContextClassLoader(loader);
                   return new WeakReference<>(loader);
                 },
-                ComponentLane.open(drainer, "map", null))
+                open(drainer, "map", null))
             .join();
 
     collectUntil(() -> application.refersTo(null));

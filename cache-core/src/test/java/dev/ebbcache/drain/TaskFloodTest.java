@@ -14,8 +14,8 @@ class TaskFloodTest extends DrainerFixture {
   @Test
   void theReadersTasksReachTheirOwnLanesInOrderBeforeAFlushEnds() {
     Drainer drainer = build(Drainer.builder().workers(1).spareWorkers(0));
-    ComponentLane counted = ComponentLane.open(drainer, "map", "counted");
-    ComponentLane failing = ComponentLane.open(drainer, "map", "failing");
+    ComponentLane counted = open(drainer, "map", "counted");
+    ComponentLane failing = open(drainer, "map", "failing");
     AtomicInteger submitted = new AtomicInteger();
     List<Integer> order = new ArrayList<>();
     for (int i = 0; i < 1_000; i++) {
@@ -45,7 +45,7 @@ class TaskFloodTest extends DrainerFixture {
   @Test
   void restingWorkersComeBackWhenTheOthersBlock() {
     Drainer drainer = build(Drainer.builder().workers(4).spareWorkers(0));
-    ComponentLane lane = ComponentLane.open(drainer, "map", null);
+    ComponentLane lane = open(drainer, "map", null);
     AtomicInteger done = new AtomicInteger();
     Runnable tiny = done::incrementAndGet;
     for (int i = 1; i <= 400_000; i++) {

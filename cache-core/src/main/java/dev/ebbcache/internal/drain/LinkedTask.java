@@ -8,6 +8,15 @@ public abstract class LinkedTask implements Task {
 
   protected LinkedTask() {}
 
+  public static Task of(Runnable action) {
+    return new LinkedTask() {
+      @Override
+      public void run() {
+        action.run();
+      }
+    };
+  }
+
   @Override
   public final @Nullable Task next() {
     return next;

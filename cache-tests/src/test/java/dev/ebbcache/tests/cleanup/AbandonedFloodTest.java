@@ -14,11 +14,9 @@ import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.Isolated;
 
 /** Four threads abandon owners with 2 µs actions, as fast as they can, in a 64 MB heap. */
 @Tag("slow")
-@Isolated // The writers race a concurrent collector, which a second JVM would starve.
 class AbandonedFloodTest {
   @OnEveryJvm
   void ebbKeepsUpAndCleansEveryOwner(Jvm jvm) {

@@ -15,11 +15,9 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.LongAccumulator;
 import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.parallel.Isolated;
 
 /** Runs for as many seconds as the system property {@code ebb.churn.seconds} says, or three. */
 @Tag("slow")
-@Isolated // The writers race a concurrent collector, which a second JVM would starve.
 class MapChurnTest {
   @OnEveryJvm
   void fourThreadsInsertingDyingKeysDoNotExhaustASmallHeap(Jvm jvm) {

@@ -1,26 +1,28 @@
-package dev.ebbcache.drain;
+package dev.ebbcache.internal.workers;
 
+import dev.ebbcache.internal.drain.Task;
 import dev.ebbcache.internal.log.LogThrottle;
 import java.time.Duration;
 import java.util.List;
-import java.util.StringJoiner;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The engine's first thread. It starts and replaces the others, names the components that hold them
+ * A drainer's first thread. It starts and replaces the others, names the components that hold them
  * up, and keeps the timers. It makes rounds only as often as a pool asks.
  */
-final class Watchdog implements Runnable {
+public final class Watchdog implements Runnable {
   /** What the latest round found, over all pools. */
-  record Findings(int stuck, boolean saturated, long waitNanos) {
+  public record Findings(int stuck, boolean saturated, long waitNanos) {
     static final Findings NONE = new Findings(0, false, 0);
   }
 
-  private final QueueReader reader;
+  public final Timers timers = new Timers();
+
+  private final Runnable reader;
   private final List<WorkerPool> pools;
-  private final Timers timers;
   private final DrainerThreads threads;
   private final FailureLog failures;
   private final long slowTaskNanos;
@@ -38,23 +40,22 @@ final class Watchdog implements Runnable {
 
   private boolean readerStarted;
 
-  Watchdog(
-      DrainerSettings settings,
-      QueueReader reader,
+  /** The reader gets a thread in the first round. */
+  public Watchdog(
+      Runnable reader,
       List<WorkerPool> pools,
-      Timers timers,
       DrainerThreads threads,
-      FailureLog failures) {
+      FailureLog failures,
+      long slowTaskNanos) {
     this.reader = reader;
     this.pools = pools;
-    this.timers = timers;
     this.threads = threads;
     this.failures = failures;
-    this.slowTaskNanos = settings.slowTaskNanos();
+    this.slowTaskNanos = slowTaskNanos;
     // Every thread can be named once before the rate limit sets in.
     int cap = 0;
     for (WorkerPool pool : pools) {
-      cap += pool.cap;
+      cap += pool.scheduler.cap;
     }
     this.slowTaskLog = new LogThrottle(cap);
   }
@@ -88,7 +89,7 @@ final class Watchdog implements Runnable {
     boolean saturated = false;
     long waitNanos = 0;
     for (WorkerPool pool : pools) {
-      Inspection found = pool.inspect(System.nanoTime(), slowTaskNanos);
+      Staffing.Round found = pool.staffing.inspect(System.nanoTime(), slowTaskNanos);
       slowTasks.addAndGet(found.newlySlow.size());
       try {
         staff(pool, found);
@@ -98,17 +99,17 @@ final class Watchdog implements Runnable {
       stuck += found.stuck;
       saturated |= !found.saturatedBy.isEmpty();
       waitNanos = Math.max(waitNanos, found.waitNanos);
-      sleepNanos = Math.min(sleepNanos, found.untilNextRound);
+      sleepNanos = Math.min(sleepNanos, found.untilNext);
     }
     findings = new Findings(stuck, saturated, waitNanos);
     return sleepNanos;
   }
 
-  private void staff(WorkerPool pool, Inspection found) {
+  private void staff(WorkerPool pool, Staffing.Round found) {
     for (int i = 0; i < found.vacancies; i++) {
       startWorker(pool);
     }
-    Worker worn = found.worn;
+    Worker worn = found.toReplace;
     if (worn != null) {
       startWorker(pool); // first, since on a full heap the old thread is better than none
       pool.retire(worn);
@@ -125,8 +126,8 @@ final class Watchdog implements Runnable {
     }
   }
 
-  private void log(WorkerPool pool, Inspection found) {
-    for (Inspection.SlowTask task : found.newlySlow) {
+  private void log(WorkerPool pool, Staffing.Round found) {
+    for (Staffing.SlowTask task : found.newlySlow) {
       logSlowTask(task);
     }
     for (TaskQueue queue : found.newlyPaced) {
@@ -137,71 +138,76 @@ final class Watchdog implements Runnable {
     }
   }
 
-  private void logSlowTask(Inspection.SlowTask task) {
+  private void logSlowTask(Staffing.SlowTask task) {
     Thread runner = task.thread();
     long dropped = slowTaskLog.acquire();
     if (runner != null && dropped >= 0) {
-      FailureLog.logger()
-          .warn(
-              "A task of {} has run for over {} ms on {}. Its stack shows what it waits for.{}",
-              task.component().label(),
-              Duration.ofNanos(slowTaskNanos).toMillis(),
-              failures.label(),
-              LogThrottle.suffix(dropped),
-              DrainerThreads.stackOf(runner));
+      FailureLog.LOG.warn(
+          "A task of {} has run for over {} ms on {}. Its stack shows what it waits for.{}",
+          task.component().label(),
+          Duration.ofNanos(slowTaskNanos).toMillis(),
+          failures.label(),
+          LogThrottle.suffix(dropped),
+          DrainerThreads.stackOf(runner));
     }
   }
 
   private void logPacing(TaskQueue queue) {
     long dropped = pacingLog.acquire();
     if (dropped >= 0) {
-      FailureLog.logger()
-          .warn(
-              "Writes to {} are being slowed, because {} of its tasks wait on {}."
-                  + " Make its callbacks quicker, or raise the drainer's workers.{}",
-              queue.failures.label(),
-              queue.size(),
-              failures.label(),
-              LogThrottle.suffix(dropped));
+      FailureLog.LOG.warn(
+          "Writes to {} are being slowed, because {} of its tasks wait on {}."
+              + " Make its callbacks quicker, or raise the drainer's workers.{}",
+          queue.failures.label(),
+          queue.size(),
+          failures.label(),
+          LogThrottle.suffix(dropped));
     }
   }
 
-  private void logSaturation(WorkerPool pool, List<FailureLog> components) {
+  private void logSaturation(WorkerPool pool, Set<String> components) {
     long dropped = saturationLog.acquire();
     if (dropped >= 0) {
-      StringJoiner labels = new StringJoiner(", ");
-      for (FailureLog component : components) {
-        labels.add(component.label());
-      }
-      FailureLog.logger()
-          .warn(
-              "Stalled tasks of {} hold {} at its cap of {} {} threads, and {} tasks wait behind them."
-                  + " Unblock those tasks, or give their component a drainer of its own.{}",
-              labels.toString(),
-              failures.label(),
-              pool.cap,
-              pool.role,
-              pool.pendingCount(),
-              LogThrottle.suffix(dropped));
+      FailureLog.LOG.warn(
+          "Stalled tasks of {} hold {} at its cap of {} {} threads, and {} tasks wait behind them."
+              + " Unblock those tasks, or give their component a drainer of its own.{}",
+          String.join(", ", components),
+          failures.label(),
+          pool.scheduler.cap,
+          pool.role,
+          pool.pendingCount(),
+          LogThrottle.suffix(dropped));
+    }
+  }
+
+  /** Queues a chain of tasks, and asks for a round if their pool may need more threads. */
+  public void submit(TaskQueue queue, Task first, Task last, int count) {
+    if (queue.pool.submit(queue, first, last, count)) {
+      wake();
     }
   }
 
   /** Asks for a round now. */
-  void wake() {
+  public void wake() {
     signalled = true;
     LockSupport.unpark(thread);
   }
 
-  Findings findings() {
+  public Findings findings() {
     return findings;
   }
 
-  long slowTaskCount() {
+  public long slowTaskCount() {
     return slowTasks.get();
   }
 
-  void stop() {
+  /** Also cancels the timers and stops the pools. */
+  public void stop() {
     stopped = true;
+    for (int i = 0; i < pools.size(); i++) { // an iterator would need memory
+      pools.get(i).stop();
+    }
+    timers.stop();
     wake();
   }
 }

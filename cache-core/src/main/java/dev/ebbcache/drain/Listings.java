@@ -17,13 +17,13 @@ import org.jspecify.annotations.Nullable;
  * Introduces a drainer's named components to its observers. Each pair gets one {@link Report}, made
  * under the lock by whichever of the two came second, and delivered outside it.
  */
-final class ComponentRegistry {
+final class Listings {
   static final Runnable NOTHING = () -> {};
 
   private final Set<Listing> listings = new LinkedHashSet<>();
   private final Set<Observation> observations = new LinkedHashSet<>();
 
-  /** With {@code once}, does nothing if the lane's engine already lists the component. */
+  /** With {@code once}, does nothing if the lane's drainer already lists the component. */
   Runnable publish(ComponentLane lane, Component component, boolean once) {
     Listing listing = new Listing(lane, component);
     List<Report> reports = new ArrayList<>();
@@ -39,7 +39,7 @@ final class ComponentRegistry {
         reports.add(listing.addReport(observation));
       }
     }
-    Runnable withdrawal = lane.lifetimes().watch(lane, component, () -> withdraw(listing));
+    Runnable withdrawal = lane.watchWithoutStart(component, () -> withdraw(listing));
     for (Report report : reports) {
       report.open();
     }
@@ -107,7 +107,7 @@ final class ComponentRegistry {
     @Override
     public void close() {
       List<Report> reports = new ArrayList<>();
-      synchronized (ComponentRegistry.this) {
+      synchronized (Listings.this) {
         observations.remove(this);
         for (Listing listing : listings) {
           Report report = listing.reports.remove(this);

@@ -1,21 +1,22 @@
-package dev.ebbcache.drain;
+package dev.ebbcache.internal.workers;
 
+import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.LinkedTask;
 import dev.ebbcache.internal.drain.Task;
 import java.util.Iterator;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
-import org.jspecify.annotations.Nullable;
 
 /** Tasks that wait for their time. The watchdog's thread hands them to their lanes. */
-final class Timers {
+public final class Timers {
   private final long origin = System.nanoTime();
   private final TreeSet<Timer> timers = new TreeSet<>();
   private long serial;
   private boolean stopped;
 
-  synchronized Future<?> add(
-      ComponentLane lane, Runnable action, long delayNanos, boolean deferred) {
+  /** The watchdog must be woken afterwards. */
+  public synchronized Future<?> add(Lane lane, Runnable action, long delayNanos, boolean deferred) {
     Timer timer = new Timer(lane, action, elapsed() + delayNanos, serial++, deferred);
     if (stopped) {
       timer.cancel(false);
@@ -34,18 +35,18 @@ final class Timers {
         return left;
       }
       timers.remove(first);
-      first.lane.submit(first);
+      first.lane.submit(first.task);
     }
     return Long.MAX_VALUE;
   }
 
-  /** Submits the timers of {@link ComponentLane#defer}, however long they have left. */
-  synchronized void submitDeferred() {
+  /** Submits the deferred timers, however long they have left. */
+  public synchronized void submitDeferred() {
     for (Iterator<Timer> all = timers.iterator(); all.hasNext(); ) {
       Timer timer = all.next();
       if (timer.deferred) {
         all.remove();
-        timer.lane.submit(timer);
+        timer.lane.submit(timer.task);
       }
     }
   }
@@ -65,15 +66,16 @@ final class Timers {
     return System.nanoTime() - origin;
   }
 
-  private final class Timer extends CompletableFuture<Boolean> implements Task, Comparable<Timer> {
-    private final ComponentLane lane;
+  private final class Timer extends CompletableFuture<Boolean>
+      implements Runnable, Comparable<Timer> {
+    private final Lane lane;
     private final Runnable action;
     private final long dueAt;
     private final long order;
     private final boolean deferred;
-    private @Nullable Task next;
+    private final Task task = LinkedTask.of(this);
 
-    Timer(ComponentLane lane, Runnable action, long dueAt, long order, boolean deferred) {
+    Timer(Lane lane, Runnable action, long dueAt, long order, boolean deferred) {
       this.lane = lane;
       this.action = action;
       this.dueAt = dueAt;
@@ -106,16 +108,6 @@ final class Timers {
       return dueAt == other.dueAt
           ? Long.compare(order, other.order)
           : Long.compare(dueAt, other.dueAt);
-    }
-
-    @Override
-    public @Nullable Task next() {
-      return next;
-    }
-
-    @Override
-    public void setNext(@Nullable Task next) {
-      this.next = next;
     }
   }
 }

@@ -1,4 +1,4 @@
-package dev.ebbcache.drain;
+package dev.ebbcache.internal.workers;
 
 import java.security.PrivilegedAction;
 import java.util.ArrayList;
@@ -6,13 +6,12 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArraySet;
 import java.util.concurrent.ThreadFactory;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
-/** Starts an engine's threads free of their creator's context, and waits for them to end. */
-final class DrainerThreads {
+/** Starts a drainer's threads free of their creator's context, and waits for them to end. */
+public final class DrainerThreads {
   /** From this version on, threads no longer capture an access-control context. */
   private static final int FIRST_JDK_WITHOUT_ACCESS_CONTROL = 24;
 
@@ -26,10 +25,10 @@ final class DrainerThreads {
   private final Set<Thread> started = new CopyOnWriteArraySet<>();
   private boolean sealed;
 
-  DrainerThreads(DrainerSettings settings, FailureLog failures) {
-    String name = settings.name();
+  public DrainerThreads(
+      @Nullable String name, @Nullable ThreadFactory factory, FailureLog failures) {
     this.prefix = "ebb-" + (name == null ? "" : plain(name) + "-");
-    this.factory = settings.threadFactory();
+    this.factory = factory;
     this.failures = failures;
   }
 
@@ -49,17 +48,25 @@ final class DrainerThreads {
    * Starts the first thread, from one of the application's. A custom factory would let it inherit
    * from the caller, so it is called on a short-lived clean thread.
    */
-  void startFirst(String role, Runnable body) {
+  public void startFirst(String role, Runnable body) {
     if (factory == null) {
       start(role, body);
     } else {
-      startWithoutFactory("starter", () -> start(role, body));
+      launch(cleanThread("starter", () -> runToItsEnd(() -> start(role, body))));
     }
   }
 
-  /** As {@link #start}, for callers on the application's threads, which must not run a factory. */
-  void startWithoutFactory(String role, Runnable work) {
-    launch(cleanThread(role, () -> runToItsEnd(work)));
+  /**
+   * Starts a thread for one job, from one of the application's, which must not run the factory.
+   * Returns whether it could; a failure is logged.
+   */
+  public boolean startOnce(String role, Runnable work) {
+    try {
+      return launch(cleanThread(role, work));
+    } catch (RuntimeException | Error e) {
+      failures.report(FailureLog.STARTING, e);
+      return false;
+    }
   }
 
   /** Starts a thread that runs the work again whenever it throws, so the work must allow that. */
@@ -93,12 +100,13 @@ final class DrainerThreads {
     }
   }
 
-  private synchronized void launch(Thread thread) {
+  private synchronized boolean launch(Thread thread) {
     if (!sealed) {
       started.removeIf(old -> !old.isAlive());
       started.add(thread);
       thread.start();
     }
+    return !sealed;
   }
 
   @SuppressWarnings("removal")
@@ -120,7 +128,7 @@ final class DrainerThreads {
     return thread;
   }
 
-  static ThreadGroup rootGroup() {
+  public static ThreadGroup rootGroup() {
     ThreadGroup root = Thread.currentThread().getThreadGroup();
     while (root.getParent() != null) {
       root = root.getParent();
@@ -128,45 +136,30 @@ final class DrainerThreads {
     return root;
   }
 
-  boolean ownsCurrentThread() {
+  public boolean ownsCurrentThread() {
     return started.contains(Thread.currentThread());
   }
 
-  int count() {
+  public int count() {
     return (int) started.stream().filter(Thread::isAlive).count();
   }
 
   /** From now on no thread starts. */
-  synchronized void seal() {
+  public synchronized void seal() {
     sealed = true;
   }
 
   /** Waits for all threads but the caller, through interrupts. Returns those that still run. */
-  List<Thread> join(long timeoutNanos) {
-    long deadline = System.nanoTime() + timeoutNanos;
-    boolean interrupted = false;
+  public List<Thread> join(long timeoutNanos) {
     List<Thread> running = new ArrayList<>(started);
     running.remove(Thread.currentThread());
-    while (true) {
-      running.removeIf(thread -> !thread.isAlive());
-      long left = deadline - System.nanoTime();
-      if (running.isEmpty() || left <= 0) {
-        break;
-      }
-      try {
-        TimeUnit.NANOSECONDS.timedJoin(running.get(0), left);
-      } catch (InterruptedException e) {
-        interrupted = true;
-      }
-    }
-    if (interrupted) {
-      Thread.currentThread().interrupt();
-    }
+    Pause.uninterruptiblyUntil(() -> running.stream().noneMatch(Thread::isAlive), timeoutNanos);
+    running.removeIf(thread -> !thread.isAlive());
     return running;
   }
 
   /** Returns a throwable that carries the thread's stack, which is how loggers print one. */
-  static Throwable stackOf(Thread thread) {
+  public static Throwable stackOf(Thread thread) {
     Throwable stack = new Throwable("Stack of thread " + thread.getName());
     stack.setStackTrace(thread.getStackTrace());
     return stack;

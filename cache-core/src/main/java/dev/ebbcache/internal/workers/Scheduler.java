@@ -1,36 +1,45 @@
-package dev.ebbcache.drain;
+package dev.ebbcache.internal.workers;
 
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides whose task a free worker takes. It knows no thread and no clock, allocates nothing on the
- * way to a task, and is guarded by its pool's lock.
+ * Decides whose task a free worker takes. It knows no thread and reads no clock, allocates nothing
+ * on the way to a task, and is guarded by its pool's lock.
  *
- * <p>A running task cannot be stopped, so two rules keep one lane from hurting another:
+ * <p>A running task cannot be stopped, so three rules keep one queue from hurting another:
  *
  * <ul>
- *   <li><b>Threads.</b> A lane may always run its share, half as many tasks as there are core
+ *   <li><b>Threads.</b> A queue may always run its share, half as many tasks as there are core
  *       workers, if need be on spares. It may run more while fewer than {@code core} tasks in all
  *       are moving, that is, running and not stalled. The last spares are kept for shares.
- *   <li><b>Time.</b> Each lane has a virtual time, which advances by what its tasks take. Lanes
+ *   <li><b>Time.</b> Each queue has a virtual time, which advances by what its tasks take. Queues
  *       take turns, but one that is ahead of the pool's virtual time sits out. So after a task of
- *       50 ms, the other lanes get 50 ms of theirs.
+ *       50 ms, the other queues get 50 ms of theirs.
+ *   <li><b>Processors.</b> Queues that are behind with tasks that compute would take every
+ *       processor. While any other queue is in use, their moving tasks together get half of them.
  * </ul>
  */
 final class Scheduler {
-  /** How far the pool's virtual time moves on when every lane has caught up with it. */
+  /** How far the pool's virtual time moves on when every queue has caught up with it. */
   private static final long SLICE_NANOS = 1_000_000;
 
-  /** A lane whose task hung for an hour should not sit out for an hour afterwards. */
+  /** A queue whose task hung for an hour should not sit out for an hour afterwards. */
   private static final long LONGEST_LEAD_NANOS = 1_000_000_000L;
 
-  /** The reserve lasts for this many more lanes after one has taken all that it can. */
+  /** The reserve lasts for this many more queues after one has taken all that it can. */
   private static final int RESERVED_SHARES = 3;
 
-  private final int core;
-  private final int cap;
+  /** For how long after its last task a queue counts as being in use. */
+  private static final long IN_USE_NANOS = 100_000_000L;
+
+  final int core;
+  final int cap;
+  int running;
+  int stalled;
+
+  private final int processors;
   private final int share;
   private final int reserve;
 
@@ -38,13 +47,20 @@ final class Scheduler {
   private @Nullable TaskQueue last;
 
   private int ringSize;
-  private int running;
-  private int stalled;
+
+  /** The moving tasks of the queues that compute. */
+  private int computing;
+
+  // Whether a queue that keeps up has started a task lately, and whether since the last review.
+  private boolean othersInUse;
+  private boolean othersStarted;
+  private long othersSeenAt;
 
   /** It may overflow, so virtual times are compared by their difference. */
   private long virtualNanos;
 
-  Scheduler(int core, int spares) {
+  Scheduler(int core, int spares, int processors) {
+    this.processors = processors;
     this.core = core;
     this.cap = core + spares;
     this.share = (core + 1) / 2;
@@ -90,7 +106,10 @@ final class Scheduler {
   private void start(TaskQueue previous, TaskQueue queue) {
     queue.running++;
     running++;
+    computing += queue.computes ? 1 : 0;
+    othersStarted |= !queue.behind;
     if (queue.size() == 1) {
+      setBehind(queue, false);
       previous.nextInRing = queue.nextInRing;
       queue.nextInRing = null;
       ringSize--;
@@ -101,6 +120,23 @@ final class Scheduler {
   }
 
   private boolean mayStart(TaskQueue queue) {
+    return hasThread(queue) && (!queue.computes || !othersInUse || hasProcessor(queue));
+  }
+
+  /** The one that has waited longest goes first. The other queues keep turning the ring. */
+  private boolean hasProcessor(TaskQueue queue) {
+    if (computing >= Math.max(1, processors / 2)) {
+      return false;
+    }
+    for (TaskQueue other = queue.successor(); other != queue; other = other.successor()) {
+      if (other.computes && other.virtualNanos - queue.virtualNanos < 0 && hasThread(other)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private boolean hasThread(TaskQueue queue) {
     int free = cap - running;
     if (queue.running < share) {
       return free > 0;
@@ -125,7 +161,7 @@ final class Scheduler {
     advance(queue, nanos);
   }
 
-  /** A lane saves up no time while it has nothing to do, or it could shut the others out later. */
+  /** A queue saves up no time while it has nothing to do, or it could shut the others out later. */
   private void advance(TaskQueue queue, long nanos) {
     long lead = Math.max(-SLICE_NANOS, queue.virtualNanos - virtualNanos) + nanos;
     queue.virtualNanos = virtualNanos + Math.min(lead, LONGEST_LEAD_NANOS);
@@ -135,6 +171,7 @@ final class Scheduler {
   void stall(TaskQueue queue) {
     queue.stalled++;
     stalled++;
+    computing -= queue.computes ? 1 : 0;
   }
 
   void finish(TaskQueue queue, boolean hadStalled) {
@@ -143,15 +180,36 @@ final class Scheduler {
     if (hadStalled) {
       queue.stalled--;
       stalled--;
+    } else if (queue.computes) {
+      computing--;
     }
   }
 
-  int runningCount() {
-    return running;
+  /** A task computed if it took half of the processor time that the running ones left it. */
+  void judge(TaskQueue queue, long cpuNanos, long nanos) {
+    double possibleNanos = nanos * Math.min(1, (double) processors / (running - stalled + 1));
+    setComputes(queue, queue.behind && 2.0 * cpuNanos > possibleNanos);
   }
 
-  int stalledCount() {
-    return stalled;
+  void setBehind(TaskQueue queue, boolean behind) {
+    queue.behind = behind;
+    setComputes(queue, behind && queue.computes);
+  }
+
+  private void setComputes(TaskQueue queue, boolean computes) {
+    if (queue.computes != computes) {
+      queue.computes = computes;
+      computing += (computes ? 1 : -1) * (queue.running - queue.stalled);
+    }
+  }
+
+  /** To be called in each of the watchdog's rounds. */
+  void review(long now) {
+    if (othersStarted) {
+      othersSeenAt = now;
+    }
+    othersInUse = othersStarted || (othersInUse && now - othersSeenAt < IN_USE_NANOS);
+    othersStarted = false;
   }
 
   boolean hasWaitingTasks() {

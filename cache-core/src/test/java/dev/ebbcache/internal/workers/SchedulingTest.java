@@ -1,16 +1,17 @@
-package dev.ebbcache.drain;
+package dev.ebbcache.internal.workers;
 
-import static dev.ebbcache.drain.SimulatedPool.TICK;
-import static dev.ebbcache.drain.SimulatedPool.WORKER_LIFE;
+import static dev.ebbcache.internal.workers.SimulatedPool.TICK;
+import static dev.ebbcache.internal.workers.SimulatedPool.WORKER_LIFE;
 import static java.time.Duration.ofDays;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofNanos;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ebbcache.drain.SimulatedPool.Source;
+import dev.ebbcache.internal.workers.SimulatedPool.Source;
 import java.time.Duration;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -24,7 +25,7 @@ class SchedulingTest {
   private final SimulatedPool defaults = withDefaults();
 
   private static SimulatedPool withDefaults() {
-    return new SimulatedPool(DrainerSettings.WORKERS, DrainerSettings.SPARE_WORKERS);
+    return new SimulatedPool(4, 12);
   }
 
   static Stream<Arguments> neighbours() {
@@ -70,7 +71,61 @@ class SchedulingTest {
     defaults.run(ofMillis(500));
 
     assertThat(busy.started).isGreaterThanOrEqualTo(undisturbed.started / 2);
-    assertThat(defaults.workerCount()).isLessThanOrEqualTo(defaults.pool.cap);
+    assertThat(defaults.workerCount()).isLessThanOrEqualTo(defaults.pool.scheduler.cap);
+  }
+
+  /** Returns how many workers each of the lanes occupies over the next three seconds. */
+  private List<Double> occupancy(List<Source> lanes) {
+    List<Duration> before = lanes.stream().map(Source::timeTaken).toList();
+    defaults.run(ofSeconds(3));
+    return IntStream.range(0, lanes.size())
+        .mapToObj(i -> lanes.get(i).timeTaken().minus(before.get(i)).toMillis() / 3_000.0)
+        .toList();
+  }
+
+  @Test
+  void lanesThatAreBehindAndComputeShareHalfOfTheProcessorsWhileAnotherIsInUse() {
+    List<Source> computing =
+        Stream.of(ofMillis(40), ofMillis(40), ofMillis(20))
+            .map(time -> defaults.lane(time).computing().flood())
+            .toList();
+    Source waiting = defaults.lane(ofMillis(40)).flood();
+    defaults.run(ofSeconds(1));
+    defaults.lane(TICK).flood();
+    defaults.run(ofSeconds(1));
+
+    List<Double> parts = occupancy(computing);
+
+    assertThat(parts.get(0) + parts.get(1) + parts.get(2)).isBetween(0.95, 1.05);
+    assertThat(parts).as("they take turns").allMatch(part -> part > 0.15);
+    assertThat(occupancy(List.of(waiting)).get(0)).as("its share of threads").isGreaterThan(1.9);
+  }
+
+  @Test
+  void aLaneThatComputesHasAllWorkersAgainOnceTheOthersAreQuiet() {
+    Source computing = defaults.lane(ofMillis(100)).computing().flood();
+    Source other = defaults.lane(TICK);
+    for (int i = 0; i < 40; i++) {
+      other.submit(1);
+      defaults.run(ofMillis(50));
+    }
+    assertThat(computing.started - computing.completed).isOne();
+
+    defaults.run(ofMillis(300));
+
+    assertThat(computing.started - computing.completed).isEqualTo(4);
+  }
+
+  @Test
+  void aLaneThatComputesButKeepsUpIsNotHeldBack() {
+    Source computing = defaults.lane(ofMillis(40)).computing();
+    defaults.lane(TICK).flood();
+    for (int i = 0; i < 20; i++) {
+      computing.submit(2);
+      defaults.run(ofMillis(50));
+    }
+
+    assertThat(computing.completed).isEqualTo(40);
   }
 
   @Test

@@ -1,4 +1,4 @@
-package dev.ebbcache.drain;
+package dev.ebbcache.internal.workers;
 
 import dev.ebbcache.internal.drain.LinkedTask;
 import java.time.Duration;
@@ -10,7 +10,9 @@ import java.util.Map;
 /** A real pool on a clock of its own. It plays the pool's workers and watchdog, without threads. */
 final class SimulatedPool {
   static final Duration TICK = Duration.ofNanos(50_000);
-  static final Duration WORKER_LIFE = Duration.ofSeconds(5);
+  static final Duration WORKER_LIFE = Duration.ofNanos(Staffing.WORKER_LIFE_NANOS);
+
+  static final int PROCESSORS = 2;
 
   final WorkerPool pool;
 
@@ -28,7 +30,7 @@ final class SimulatedPool {
   int rounds;
 
   SimulatedPool(int core, int spares) {
-    pool = new WorkerPool("worker", core, spares, WORKER_LIFE.toNanos());
+    pool = new WorkerPool("worker", core, spares, PROCESSORS, /* runsCallbacks= */ true);
   }
 
   /** Returns a lane each of whose tasks takes this long. */
@@ -53,17 +55,17 @@ final class SimulatedPool {
   }
 
   private void makeRound() {
-    Inspection found = pool.inspect(now, Long.MAX_VALUE);
-    for (int i = found.vacancies + (found.worn == null ? 0 : 1); i > 0; i--) {
+    Staffing.Round found = pool.staffing.inspect(now, Long.MAX_VALUE);
+    for (int i = found.vacancies + (found.toReplace == null ? 0 : 1); i > 0; i--) {
       workers.put(pool.hire(), null);
       hired++;
     }
-    if (found.worn != null) {
-      pool.retire(found.worn);
+    if (found.toReplace != null) {
+      pool.retire(found.toReplace);
     }
     rounds++;
     roundAt = now;
-    untilRound = found.untilNextRound;
+    untilRound = found.untilNext;
   }
 
   private Job step(Worker worker, Job job) {
@@ -72,8 +74,9 @@ final class SimulatedPool {
         return job;
       }
       job.lane.completed++;
+      worker.cpuNanos = job.lane.computes ? cpuNanosOf(job.lane.taskTime) : 0;
     }
-    Job next = (Job) pool.next(worker, now, false);
+    Job next = (Job) pool.next(worker, now);
     if (next != null) {
       next.lane.started++;
       next.lane.longestWait = Math.max(next.lane.longestWait, now - next.submittedAt);
@@ -81,10 +84,16 @@ final class SimulatedPool {
     return next;
   }
 
+  /** The running tasks have equal parts of the processors. */
+  private long cpuNanosOf(Duration time) {
+    return time.toNanos() * PROCESSORS / Math.max(PROCESSORS, pool.scheduler.running);
+  }
+
   /** One lane's tasks, and what became of them. */
   final class Source {
-    final TaskQueue queue = new TaskQueue(new FailureLog("map", null, null));
+    final TaskQueue queue = new TaskQueue(pool, new FailureLog("map", null, null));
     Duration taskTime;
+    boolean computes;
     int started;
     int completed;
     private long longestWait;
@@ -109,12 +118,18 @@ final class SimulatedPool {
       return this;
     }
 
+    /** Its tasks spend their time on a processor, rather than waiting. */
+    Source computing() {
+      computes = true;
+      return this;
+    }
+
     Duration longestWait() {
       return Duration.ofNanos(longestWait);
     }
 
     Duration timeTaken() {
-      return Duration.ofNanos(pool.taskNanos(queue));
+      return Duration.ofNanos(queue.taskNanos());
     }
   }
 

@@ -1,20 +1,18 @@
-package dev.ebbcache.drain;
+package dev.ebbcache.internal.workers;
 
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 
 /** Short polling waits, for conditions that nobody signals because signalling would cost more. */
-final class Pause {
+public final class Pause {
   private static final long FIRST_POLL_NANOS = 50_000;
   private static final long LAST_POLL_NANOS = 2_000_000;
-  private static final long MEMORY_PAUSE_NANOS = 10_000_000;
 
   private Pause() {}
 
-  /**
-   * Returns whether the condition held before the deadline or an interrupt, which it leaves set.
-   */
-  static boolean until(BooleanSupplier condition, long deadline) {
+  /** Returns whether the condition held in time, and before an interrupt, which it leaves set. */
+  public static boolean until(BooleanSupplier condition, long timeoutNanos) {
+    long deadline = System.nanoTime() + timeoutNanos;
     long poll = FIRST_POLL_NANOS;
     while (!condition.getAsBoolean()) {
       long left = deadline - System.nanoTime();
@@ -28,10 +26,11 @@ final class Pause {
   }
 
   /** As {@link #until}, but an interrupt does not end the wait. */
-  static boolean uninterruptiblyUntil(BooleanSupplier condition, long deadline) {
+  public static boolean uninterruptiblyUntil(BooleanSupplier condition, long timeoutNanos) {
+    long deadline = System.nanoTime() + timeoutNanos;
     boolean interrupted = false;
     try {
-      while (!until(condition, deadline)) {
+      while (!until(condition, deadline - System.nanoTime())) {
         if (deadline - System.nanoTime() <= 0) {
           return false;
         }
@@ -39,20 +38,9 @@ final class Pause {
       }
       return true;
     } finally {
-      restore(interrupted);
-    }
-  }
-
-  /** Gives other threads time to let go of memory after an {@link OutOfMemoryError}. */
-  static void forMemory() {
-    boolean interrupted = Thread.interrupted();
-    LockSupport.parkNanos(MEMORY_PAUSE_NANOS);
-    restore(interrupted);
-  }
-
-  private static void restore(boolean interrupted) {
-    if (interrupted) {
-      Thread.currentThread().interrupt();
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
     }
   }
 }
