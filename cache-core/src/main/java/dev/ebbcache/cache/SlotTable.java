@@ -335,6 +335,7 @@ final class SlotTable<K, V> {
 
   /** To be called outside all locks and claims after a write of the key. May pace the caller. */
   void afterWrite(Object key) {
+    upkeep.afterWrite();
     capacity.catchUp();
     cleared.helpIfBehind();
     if (weakKeys) {

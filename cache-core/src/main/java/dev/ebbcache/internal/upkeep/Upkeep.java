@@ -4,9 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.drain.HousekeepingLane;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,18 +24,24 @@ import org.jspecify.annotations.Nullable;
  * carrier to run on, while threads that are pinned to all the carriers wait behind it for good.
  */
 public final class Upkeep implements Executor {
-  private final Lane housekeeping;
+  private final HousekeepingLane housekeeping;
   private final AtomicInteger failures = new AtomicInteger();
   private final StandbyTask<Upkeep> nextPass;
+  private final Batching batching;
   private volatile @Nullable Cache<?, ?> cache;
 
   /** Null once submitted. Guarded by Caffeine's lock. */
   private @Nullable CaffeineRehearsal rehearsal =
       CaffeineRehearsal.done ? null : new CaffeineRehearsal();
 
-  public Upkeep(Lane housekeeping) {
+  public Upkeep(HousekeepingLane housekeeping) {
+    this(housekeeping, System::nanoTime);
+  }
+
+  Upkeep(HousekeepingLane housekeeping, LongSupplier clock) {
     this.housekeeping = housekeeping;
     nextPass = new StandbyTask<>(housekeeping, this, Upkeep::runPass);
+    batching = new Batching(housekeeping, nextPass, clock);
   }
 
   /** To be called once. */
@@ -66,6 +73,15 @@ public final class Upkeep implements Executor {
     }
   }
 
+  /** To be called after a write, outside all locks: see {@link Batching}. */
+  public void afterWrite() {
+    if (batching.takesPass()) {
+      synchronized (this) {
+        runPass();
+      }
+    }
+  }
+
   @Override
   public void execute(Runnable task) {
     // Caffeine's upkeep has a class of its own, and its calls of a listener are lambdas.
@@ -74,7 +90,9 @@ public final class Upkeep implements Executor {
         housekeeping.submit(rehearsal);
         rehearsal = null;
       }
-      runPass();
+      if (!batching.putsOffPass(cache)) {
+        runPass();
+      }
     } else {
       task.run();
     }
