@@ -31,7 +31,7 @@ final class CacheMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K,
 
   @Override
   public boolean containsKey(Object key) {
-    return table.peek(table.probe(key)) != null;
+    return table.peek(table.lookupKey(key)) != null;
   }
 
   @Override
@@ -54,7 +54,7 @@ final class CacheMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K,
     requireNonNull(value, "value");
     V present = writes.write(key, Objects::isNull, old -> value).before();
     if (present != null) {
-      table.touch(table.probe(key));
+      table.touch(table.lookupKey(key));
     }
     return present;
   }

@@ -25,7 +25,7 @@ final class CacheViewSource<K, V> extends ViewSource<K, V> {
 
   @Override
   protected @Nullable V peek(Object key) {
-    return table.peek(table.probe(key));
+    return table.peek(table.lookupKey(key));
   }
 
   @Override
@@ -44,7 +44,8 @@ final class CacheViewSource<K, V> extends ViewSource<K, V> {
         return new SeenSlot<>(key, null); // Reading the value would make the collector keep it.
       }
       V value = slot.get();
-      value = value != null ? value : table.peek(table.probe(key)); // It may have been overwritten.
+      value =
+          value != null ? value : table.peek(table.lookupKey(key)); // It may have been overwritten.
       if (value != null) {
         return new SeenSlot<>(key, needsValues ? value : null);
       }

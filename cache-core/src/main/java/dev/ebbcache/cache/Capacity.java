@@ -3,12 +3,12 @@ package dev.ebbcache.cache;
 import com.github.benmanes.caffeine.cache.Policy;
 import dev.ebbcache.RemovalCause;
 import dev.ebbcache.internal.heap.HeapConsumer;
+import dev.ebbcache.internal.log.Log;
 import dev.ebbcache.internal.protect.ProtectedSet;
 import dev.ebbcache.internal.size.EntrySizes;
 import dev.ebbcache.internal.upkeep.Upkeep;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 
 /**
  * Sets Caffeine's maximum to the least of the user's bound, the budget's limit and a horizon. All
@@ -21,6 +21,8 @@ import org.slf4j.LoggerFactory;
  * <p>Resizing holds a monitor and no other kind of lock, for the reason that {@link Upkeep} gives.
  */
 final class Capacity implements HeapConsumer {
+  private static final Log LOG = new Log(SoftCache.class);
+
   private static final long FIRST_HORIZON_ENTRIES = 256;
   private static final long FIRST_HORIZON_BYTES = 64 << 10;
 
@@ -43,6 +45,8 @@ final class Capacity implements HeapConsumer {
   private volatile long givenMaximum;
 
   private volatile long budgetMaximum = Long.MAX_VALUE;
+
+  /** Zero until the first store, so that an empty cache has no frequency sketch. */
   private volatile long horizon;
 
   /** An excess that eviction could not cure. Nobody waits for it again. */
@@ -64,8 +68,6 @@ final class Capacity implements HeapConsumer {
     this.protectedSet = protectedSet;
     this.sizes = sizes;
     this.givenMaximum = table.options.maximum();
-    this.horizon = eviction.isWeighted() ? FIRST_HORIZON_BYTES : FIRST_HORIZON_ENTRIES;
-    eviction.setMaximum(1); // An empty cache is half of this, so it starts to record reads.
     update();
   }
 
@@ -75,11 +77,20 @@ final class Capacity implements HeapConsumer {
     if (isNearHorizon(weight)) {
       synchronized (this) {
         if (isNearHorizon(weight)) {
-          tellCaffeine(Math.min(2 * weight, maximum()));
-          horizon = 2 * weight; // Only now may other writers count on the room.
+          moveHorizon(weight);
         }
       }
     }
+  }
+
+  private void moveHorizon(long weight) {
+    if (horizon == 0) {
+      tellCaffeine(1); // An empty cache is half of this, so it starts to record reads.
+    }
+    long first = eviction.isWeighted() ? FIRST_HORIZON_BYTES : FIRST_HORIZON_ENTRIES;
+    long next = Math.max(first, 2 * weight);
+    tellCaffeine(Math.min(next, maximum()));
+    horizon = next; // Only now may other writers count on the room.
   }
 
   /** To be called before a removal. {@code endChange(1)} must follow. */
@@ -134,17 +145,19 @@ final class Capacity implements HeapConsumer {
 
   /** Not after an error in Caffeine, which has the same effect, and the heap may be full. */
   void warnOfChangedKeys() {
+    if (upkeep.failures() > 0 || !Log.start()) {
+      return;
+    }
     synchronized (this) {
-      if (warned || upkeep.failures() > 0) {
+      if (warned) {
         return;
       }
       warned = true;
     }
-    LoggerFactory.getLogger(SoftCache.class)
-        .warn(
-            "The {} has entries that it cannot find again, which leak: a key's hashCode or equals"
-                + " has changed since it was stored. Use immutable keys, or store a copy.",
-            table.lane.label());
+    LOG.warn(
+        "The {} has entries that it cannot find again, which leak: a key's hashCode or equals"
+            + " has changed since it was stored. Use immutable keys, or store a copy.",
+        table.lane.label());
   }
 
   /** Why Caffeine has evicted a slot for its size. */
@@ -199,12 +212,12 @@ final class Capacity implements HeapConsumer {
     try {
       protectedSet.cacheMaximum(maximum);
       boolean rises = maximum > maximum();
-      if (rises) {
+      if (rises && horizon > 0) {
         tellCaffeine(Math.min(horizon, maximum)); // Until here, the old limit is the cause.
       }
       counters.maximumWeight = own;
       budgetMaximum = budget;
-      if (!rises) {
+      if (!rises && horizon > 0) {
         tellCaffeine(Math.min(horizon, maximum));
       }
     } finally {

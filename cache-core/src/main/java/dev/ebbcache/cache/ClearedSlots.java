@@ -1,7 +1,9 @@
 package dev.ebbcache.cache;
 
 import dev.ebbcache.internal.drain.LinkedTask;
+import dev.ebbcache.internal.lowmemory.LowMemory;
 import java.lang.ref.ReferenceQueue;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,12 +16,14 @@ final class ClearedSlots<V> extends LinkedTask {
   private static final int BACKLOG = 4_096;
 
   private final SlotTable<?, V> table;
+  private final Consumer<Slot<V>> remove;
   private @Nullable Slot<V> first;
   private volatile int count;
   private boolean submitted;
 
   ClearedSlots(SlotTable<?, V> table) {
     this.table = table;
+    this.remove = table::removeCleared;
   }
 
   ReferenceQueue<Object> queue() {
@@ -64,10 +68,10 @@ final class ClearedSlots<V> extends LinkedTask {
       return false;
     }
     try {
-      table.removeCleared(slot);
-    } catch (OutOfMemoryError e) {
-      add(slot);
-      return false;
+      if (!LowMemory.attemptOrRest(remove, slot)) {
+        add(slot);
+        return false;
+      }
     } catch (RuntimeException | Error e) {
       table.housekeeping.reportFailure("Removing a collected entry", e);
     }

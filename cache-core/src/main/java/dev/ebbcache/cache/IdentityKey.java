@@ -2,7 +2,9 @@ package dev.ebbcache.cache;
 
 import dev.ebbcache.internal.drain.Reclaimable;
 import dev.ebbcache.internal.drain.Task;
+import dev.ebbcache.internal.lowmemory.LowMemory;
 import java.lang.ref.WeakReference;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,10 +19,10 @@ final class IdentityKey {
     this.key = key;
   }
 
-  /** Returns the user's key for a probe, which may be that key itself. */
+  /** Returns the user's key for a lookup key, which may be that key itself. */
   @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"})
-  static <K> K keyOf(Object probe) {
-    return (K) (probe instanceof IdentityKey identity ? identity.key : probe);
+  static <K> K keyOf(Object lookupKey) {
+    return (K) (lookupKey instanceof IdentityKey identity ? identity.key : lookupKey);
   }
 
   @Override
@@ -42,6 +44,8 @@ final class IdentityKey {
 
   /** A stored key. Once cleared it equals only itself, and removes its entry. */
   static final class Weak extends WeakReference<Object> implements Reclaimable, Task {
+    private static final Consumer<Weak> REMOVE = key -> key.table.remove(key, null, key);
+
     private final SlotTable<?, ?> table;
     private final int hash;
     private @Nullable Task nextTask;
@@ -58,7 +62,7 @@ final class IdentityKey {
         Object key = that.get();
         return key != null && refersTo(key);
       }
-      return other == this || (other instanceof IdentityKey probe && refersTo(probe.key));
+      return other == this || (other instanceof IdentityKey lookupKey && refersTo(lookupKey.key));
     }
 
     @Override
@@ -73,9 +77,7 @@ final class IdentityKey {
 
     @Override
     public void run() {
-      try {
-        table.remove(this, null, this);
-      } catch (OutOfMemoryError e) {
+      if (!LowMemory.attemptOrRest(REMOVE, this)) {
         unlink();
       }
     }

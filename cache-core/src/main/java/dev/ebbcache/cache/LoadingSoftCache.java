@@ -54,8 +54,9 @@ public interface LoadingSoftCache<K, V extends @Nullable Object> extends SoftCac
    * old value meanwhile. If the loader fails or the executor refuses, the old value stays and the
    * failure is logged and counted. If the loader returns null, the entry is removed.
    *
-   * <p>The loader runs with this thread's context class loader. It is not called if the value to
-   * refresh has gone by then: the future then gives what the key has, which may be null.
+   * <p>The loader runs with this thread's context class loader. If the entry is invalidated or
+   * evicted before the load ends, the future still gives the loaded value, but it is not stored. If
+   * the key gets a newer value before the load starts, the future gives that one.
    *
    * @param key the key
    * @return the load's outcome; cancelling it does not affect the load

@@ -3,7 +3,6 @@ package dev.ebbcache.cache;
 import static java.util.Objects.requireNonNull;
 
 import dev.ebbcache.CacheSizing;
-import dev.ebbcache.internal.load.AsyncLoads;
 import dev.ebbcache.internal.load.Loads;
 import dev.ebbcache.internal.option.Options;
 import java.time.Duration;
@@ -20,14 +19,13 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A soft cache's face. Reads go to the {@link SlotTable}, changes to {@link Writes}, and misses to
- * {@link Loads} or {@link AsyncLoads}.
+ * A soft cache's public methods. Reads go to the {@link SlotTable}, changes to {@link Writes}, and
+ * misses to {@link Loads}.
  */
 sealed class ManualCache<K, V> implements SoftCache<K, V> permits SelfLoadingCache {
   final SlotTable<K, V> table;
   final Writes<K, V> writes;
   final Loads<K, V> loads;
-  final AsyncLoads<K, V> asyncLoads;
 
   private final ConcurrentMap<K, V> view;
   private final Supplier<CacheSizing> sizing;
@@ -40,16 +38,16 @@ sealed class ManualCache<K, V> implements SoftCache<K, V> permits SelfLoadingCac
             writes,
             writes.claims,
             table.lane,
+            options.executor(),
             options.weakKeys(),
             options.loadTimeout(),
             options.ticker());
-    asyncLoads = new AsyncLoads<>(loads, options.executor());
     view = new CacheMap<>(this);
     sizing = options.ledger().join(table.capacity, table.housekeeping);
   }
 
   /** Hears of each hit. */
-  void onHit(Object probe, Slot<V> slot) {}
+  void onHit(Object lookupKey, Slot<V> slot) {}
 
   @Override
   public final @Nullable V getIfPresent(K key) {
@@ -58,7 +56,7 @@ sealed class ManualCache<K, V> implements SoftCache<K, V> permits SelfLoadingCac
 
   @Override
   public final @Nullable V getIfPresentQuietly(K key) {
-    return table.peek(table.probe(key));
+    return table.peek(table.lookupKey(key));
   }
 
   @Override
@@ -73,7 +71,9 @@ sealed class ManualCache<K, V> implements SoftCache<K, V> permits SelfLoadingCac
       K key, Function<? super K, ? extends CompletableFuture<? extends V>> loader) {
     requireNonNull(loader, "loader");
     V value = getIfPresent(key);
-    return value != null ? CompletableFuture.completedFuture(value) : asyncLoads.load(key, loader);
+    return value != null
+        ? CompletableFuture.completedFuture(value)
+        : loads.loadAsync(key, (same, old, executor) -> loader.apply(same));
   }
 
   @Override
@@ -142,7 +142,7 @@ sealed class ManualCache<K, V> implements SoftCache<K, V> permits SelfLoadingCac
 
   @Override
   public final Optional<Duration> ageOf(K key) {
-    return table.ageOf(table.probe(key));
+    return table.ageOf(table.lookupKey(key));
   }
 
   @Override

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.ebbcache.Component;
+import dev.ebbcache.RemovalCause;
 import dev.ebbcache.cleanup.Leak;
 import dev.ebbcache.cleanup.LeakTracing;
 import dev.ebbcache.cleanup.ResourceCleaner;
@@ -358,6 +359,35 @@ public final class ResourceCache<K, V extends AutoCloseable> implements Componen
       writeNanos.ifPresent(nanos -> policy.expireAfterWrite(nanos, TimeUnit.NANOSECONDS));
       accessNanos.ifPresent(nanos -> policy.expireAfterAccess(nanos, TimeUnit.NANOSECONDS));
       return policy;
+    }
+  }
+
+  /** The counters behind {@link ResourceCacheStats}. */
+  record ResourceCacheSnapshot(
+      long hitCount,
+      long missCount,
+      long loadSuccessCount,
+      long loadFailureCount,
+      long totalLoadTime,
+      long insertCount,
+      long estimatedSize,
+      long explicitCount,
+      long expiredCount,
+      long sizeCount,
+      long openCount,
+      long activeLeaseCount,
+      long leakCount,
+      long failedTaskCount)
+      implements ResourceCacheStats {
+
+    @Override
+    public long removalCount(RemovalCause cause) {
+      return switch (cause) {
+        case EXPLICIT -> explicitCount;
+        case EXPIRED -> expiredCount;
+        case SIZE -> sizeCount;
+        case REPLACED, COLLECTED, PRESSURE -> 0;
+      };
     }
   }
 }

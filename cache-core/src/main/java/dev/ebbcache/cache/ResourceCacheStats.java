@@ -7,7 +7,7 @@ import dev.ebbcache.RemovalCause;
  * one after another, so they agree exactly only while the cache is quiet: {@link #insertCount()}
  * then equals {@link #estimatedSize()} plus the removals of every cause.
  */
-public sealed interface ResourceCacheStats permits ResourceCacheSnapshot {
+public sealed interface ResourceCacheStats permits ResourceCache.ResourceCacheSnapshot {
 
   /**
    * Returns how many leases were on a value that was cached, or that another thread was opening.

@@ -3,7 +3,7 @@ package dev.ebbcache.cache;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.ebbcache.internal.flight.Claim;
-import dev.ebbcache.internal.load.AsyncLoads;
+import dev.ebbcache.internal.load.Reloader;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Set;
@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A soft cache with a loader of its own, which either blocks or returns a future. */
 final class SelfLoadingCache<K, V> extends ManualCache<K, V> implements LoadingSoftCache<K, V> {
-  private final AsyncLoads.Reloader<K, V> reloader;
+  private final Reloader<K, V> reloader;
   private final long refreshNanos;
 
   /** Null if the loader returns futures. */
@@ -99,9 +99,7 @@ final class SelfLoadingCache<K, V> extends ManualCache<K, V> implements LoadingS
   }
 
   private CompletableFuture<V> start(K key) {
-    return blockingLoader != null
-        ? asyncLoads.queue(key, reloader, /* refresh= */ false)
-        : asyncLoads.start(key, reloader);
+    return blockingLoader != null ? loads.queue(key, reloader) : loads.loadAsync(key, reloader);
   }
 
   private static <V> @Nullable V join(CompletableFuture<V> future) {
@@ -142,7 +140,7 @@ final class SelfLoadingCache<K, V> extends ManualCache<K, V> implements LoadingS
 
   @Override
   public CompletableFuture<V> refresh(K key) {
-    return asyncLoads.queue(key, reloader, /* refresh= */ true);
+    return loads.refresh(key, reloader);
   }
 
   @Override
@@ -158,9 +156,9 @@ final class SelfLoadingCache<K, V> extends ManualCache<K, V> implements LoadingS
   }
 
   @Override
-  void onHit(Object probe, Slot<V> slot) {
+  void onHit(Object lookupKey, Slot<V> slot) {
     if (refreshNanos != 0 && table.ageOf(slot) >= refreshNanos) {
-      asyncLoads.refreshStale(IdentityKey.keyOf(probe), probe, slot, reloader);
+      loads.refreshStale(IdentityKey.keyOf(lookupKey), lookupKey, slot, reloader);
     }
   }
 }

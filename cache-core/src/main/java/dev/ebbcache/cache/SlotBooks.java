@@ -1,23 +1,23 @@
 package dev.ebbcache.cache;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.ebbcache.RemovalCause;
 import dev.ebbcache.RemovalListener;
 import dev.ebbcache.internal.drain.LinkedTask;
 import dev.ebbcache.internal.drain.MapLane;
 import dev.ebbcache.internal.drain.RemovalNotifier;
+import dev.ebbcache.internal.lowmemory.LowMemory;
 import dev.ebbcache.internal.protect.ProtectedSet;
 import java.lang.ref.SoftReference;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Accounts for each slot once as it goes, whichever threads notice and in whatever order. The
- * slot's state is the token. Counting allocates nothing, so an {@link OutOfMemoryError} cannot
- * leave it half done.
+ * Counts and reports each slot's removal exactly once, whichever threads notice it and in whatever
+ * order: the thread that moves the slot's state to {@link Slot#RETIRED} does it. Counting allocates
+ * nothing, so an {@link OutOfMemoryError} cannot leave it half done.
  *
  * <p>Eviction waits for no write. If it takes a slot that a write holds, it only notes its cause,
- * and the write has the last word: a value is never both reported as evicted and built upon.
+ * and the write decides what is reported: a value is never both reported as evicted and built upon.
  */
 @SuppressWarnings("EnumOrdinal") // An index that never leaves this class.
 final class SlotBooks<K, V> {
@@ -25,8 +25,7 @@ final class SlotBooks<K, V> {
 
   private final SoftCacheCounters counters;
   private final ProtectedSet<V> protectedSet;
-  private final MapLane lane;
-  private final @Nullable RemovalListener<? super K, ? super V> listener;
+  private final @Nullable BiConsumer<K, V> reportSoftly;
   private final @Nullable RemovalNotifier<K, V> notifier;
 
   SlotBooks(
@@ -36,8 +35,8 @@ final class SlotBooks<K, V> {
       ProtectedSet<V> protectedSet) {
     this.counters = counters;
     this.protectedSet = protectedSet;
-    this.lane = lane;
-    this.listener = listener;
+    this.reportSoftly =
+        listener == null ? null : (key, value) -> reportSoftly(lane, listener, key, value);
     this.notifier = listener == null ? null : new RemovalNotifier<>(lane, listener);
   }
 
@@ -70,13 +69,17 @@ final class SlotBooks<K, V> {
     }
   }
 
+  /** Takes the slot out of the protected set and the cache's weight, the first time only. */
   private void giveBack(Slot<V> slot) {
     if (protectedSet.retire(slot)) {
       counters.addWeight(-slot.weight());
     }
   }
 
-  /** Counts and reports the slot, unless its state has changed. A lost half is the true cause. */
+  /**
+   * Counts and reports the slot, unless its state has changed. If the collector has taken its key
+   * or its value, that is the cause.
+   */
   private boolean close(Slot<V> slot, byte state, @Nullable RemovalCause cause) {
     K key = keyOf(slot);
     // Only for a listener, since get() tells the collector that the value is in use.
@@ -89,29 +92,30 @@ final class SlotBooks<K, V> {
     if (cause != null) {
       RemovalCause trueCause = collected ? RemovalCause.COLLECTED : cause;
       counters.removed(trueCause, slot.weight(), /* lostKey= */ key == null);
-      if (notifier != null && !(trueCause == RemovalCause.PRESSURE && reportSoftly(key, value))) {
-        notifier.report(key, value, trueCause);
+      boolean reportedSoftly =
+          trueCause == RemovalCause.PRESSURE
+              && reportSoftly != null
+              && key != null
+              && value != null
+              && LowMemory.attempt(reportSoftly, key, value);
+      if (notifier != null && !reportedSoftly) {
+        notifier.report(key, value, trueCause); // It waits for memory, if need be.
       }
     }
     return true;
   }
 
   /** What is shed must stay within the collector's reach while it waits for a slow listener. */
-  private boolean reportSoftly(@Nullable K key, @Nullable V value) {
-    try {
-      var target = requireNonNull(listener);
-      SoftReference<V> shed = new SoftReference<>(value);
-      lane.submit(
-          new LinkedTask() { // Not a lambda, which would be linked when memory is short.
-            @Override
-            public void run() {
-              target.onRemoval(key, shed.get(), RemovalCause.PRESSURE);
-            }
-          });
-      return true;
-    } catch (OutOfMemoryError e) {
-      return false; // The notifier waits for memory.
-    }
+  private static <K, V> void reportSoftly(
+      MapLane lane, RemovalListener<? super K, ? super V> listener, K key, V value) {
+    SoftReference<V> shed = new SoftReference<>(value);
+    lane.submit(
+        new LinkedTask() { // Not a lambda, which would be linked when memory is short.
+          @Override
+          public void run() {
+            listener.onRemoval(key, shed.get(), RemovalCause.PRESSURE);
+          }
+        });
   }
 
   /** The user's key, or null if it was collected. */

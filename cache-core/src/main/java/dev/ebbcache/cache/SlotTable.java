@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * eviction order, and that entry then stays until it is cleared, overwritten or invalidated.
  *
  * <p>Each change holds a monitor that is its own, for the reason that {@link Upkeep} gives. A
- * <em>probe</em> is a key in the form that the table compares: see {@link #probe}.
+ * <em>lookup key</em> is a key in the form that the table compares: see {@link #lookupKey}.
  */
 final class SlotTable<K, V> {
   /**
@@ -107,7 +107,7 @@ final class SlotTable<K, V> {
     if (options.expires()) {
       builder
           .ticker(options.ticker()::getAsLong)
-          .scheduler(new ExpiryTimer<>(this, SlotTable::cleanUp, housekeeping))
+          .scheduler(new ExpiryTimer(this, SlotTable::cleanUp, housekeeping))
           .removalListener(this::onRemoval); // For what removeExpired meets that is still live.
     }
     return builder;
@@ -133,36 +133,36 @@ final class SlotTable<K, V> {
   }
 
   /** Returns the key itself, or a stand-in that compares by identity. Refuses null. */
-  Object probe(Object key) {
+  Object lookupKey(Object key) {
     requireNonNull(key, "key");
     return weakKeys ? new IdentityKey(key) : key;
   }
 
   /** Looks a key up as a use of it, and tells the cache of a hit, which may start a refresh. */
   @Nullable V read(Object key, ManualCache<K, V> cache) {
-    Object probe = probe(key);
+    Object lookupKey = lookupKey(key);
     boolean reported = sampler.reports();
-    Slot<V> slot = reported || readsChangeExpiry ? touch(probe) : find(probe);
+    Slot<V> slot = reported || readsChangeExpiry ? touch(lookupKey) : find(lookupKey);
     V value = slot == null ? null : slot.get();
     if (slot == null || value == null) {
-      return recheck(probe, slot != null);
+      return recheck(lookupKey, slot != null);
     }
     counters.hits.increment();
     if (demand.samples(slot.level)) {
-      demand.hit(probe.hashCode());
+      demand.hit(lookupKey.hashCode());
     }
     if (reported) {
       protectedSet.recordHit(slot);
     }
-    cache.onHit(probe, slot);
+    cache.onHit(lookupKey, slot);
     return value;
   }
 
-  private @Nullable V recheck(Object probe, boolean foundSlot) {
-    V value = foundSlot ? peek(probe) : null;
+  private @Nullable V recheck(Object lookupKey, boolean foundSlot) {
+    V value = foundSlot ? peek(lookupKey) : null;
     if (value == null) {
       counters.misses.increment();
-      demand.missed(probe.hashCode());
+      demand.missed(lookupKey.hashCode());
     } else {
       counters.hits.increment();
     }
@@ -170,33 +170,33 @@ final class SlotTable<K, V> {
   }
 
   /** Returns the slot, cleared or not, unless it has expired. It does not count as a use. */
-  @Nullable Slot<V> find(Object probe) {
-    return policy.getIfPresentQuietly(probe);
+  @Nullable Slot<V> find(Object lookupKey) {
+    return policy.getIfPresentQuietly(lookupKey);
   }
 
   /** As {@link #find}, but the eviction order and expiry hear of it. */
-  @Nullable Slot<V> touch(Object probe) {
-    return caffeine.getIfPresent(probe);
+  @Nullable Slot<V> touch(Object lookupKey) {
+    return caffeine.getIfPresent(lookupKey);
   }
 
   /** Returns a key's value, and counts nothing. */
-  @Nullable V peek(Object probe) {
-    Slot<V> slot = find(probe);
+  @Nullable V peek(Object lookupKey) {
+    Slot<V> slot = find(lookupKey);
     while (slot != null) {
       V value = slot.get();
       if (value != null) {
         return value;
       }
       // An overwrite clears the old slot, and must not look like a miss to one who had found it.
-      Slot<V> current = find(probe);
+      Slot<V> current = find(lookupKey);
       slot = current == slot ? null : current;
     }
     return null;
   }
 
   /** Returns the key's slot for a write to build on. {@link SlotBooks#letGo} must follow. */
-  @Nullable Slot<V> hold(Object probe) {
-    Slot<V> slot = find(probe);
+  @Nullable Slot<V> hold(Object lookupKey) {
+    Slot<V> slot = find(lookupKey);
     // One that is held already was left so by a write that ran out of stack.
     if (slot == null || slot.advance(Slot.LIVE, Slot.HELD) || slot.state() != Slot.RETIRED) {
       return slot;
@@ -206,9 +206,10 @@ final class SlotTable<K, V> {
   }
 
   /** Stores a value over the slot that the caller holds, if any. The caller has the key's claim. */
-  void store(K key, Object probe, @Nullable Slot<V> held, V value) {
+  void store(K key, Object lookupKey, @Nullable Slot<V> held, V value) {
+    protectedSet.beforeStore();
     boolean renewal = held != null && held.refersTo(value);
-    Slot<V> slot = newSlot(key, probe, held, value);
+    Slot<V> slot = newSlot(key, lookupKey, held, value);
     sampler.written();
     int failures = upkeep.failures();
     Slot<V> old = held;
@@ -223,7 +224,7 @@ final class SlotTable<K, V> {
       suspect = upkeep.failures() != failures;
     } catch (RuntimeException | Error e) {
       // Caffeine allocates after it has changed the table, so the write may have happened.
-      stored = slot.state() != Slot.LIVE || find(probe) == slot;
+      stored = slot.state() != Slot.LIVE || find(lookupKey) == slot;
       throw e;
     } finally {
       if (stored) {
@@ -251,9 +252,9 @@ final class SlotTable<K, V> {
   }
 
   /** Asks the user's weigher and expiry, before Caffeine takes any lock. */
-  private Slot<V> newSlot(K key, Object probe, @Nullable Slot<V> old, V value) {
+  private Slot<V> newSlot(K key, Object lookupKey, @Nullable Slot<V> old, V value) {
     Object storedKey = old != null ? old.key : weakKeys ? new IdentityKey.Weak(this, key) : key;
-    int level = Demand.level(probe.hashCode());
+    int level = Demand.level(lookupKey.hashCode());
     var weigher = options.weigher();
     var expiry = options.expiry();
     if (weigher == null && !options.stampsEntries()) {
@@ -270,7 +271,7 @@ final class SlotTable<K, V> {
               : policy
                   .expireVariably()
                   .orElseThrow()
-                  .getExpiresAfter(probe, NANOSECONDS)
+                  .getExpiresAfter(lookupKey, NANOSECONDS)
                   .orElse(-1);
       lifetime =
           left < 0
@@ -285,16 +286,17 @@ final class SlotTable<K, V> {
   }
 
   /** Removes a key's slot. The caller has the key's claim, unless the key has been collected. */
-  void remove(Object probe, @Nullable Slot<V> held, Object monitor) {
+  void remove(Object lookupKey, @Nullable Slot<V> held, Object monitor) {
     Slot<V> removed = null;
     try {
       capacity.beginRemoval();
       synchronized (monitor) {
-        removed = caffeine.asMap().remove(probe);
+        removed = caffeine.asMap().remove(lookupKey);
       }
       removed = removed == null ? held : removed;
     } catch (RuntimeException | Error e) {
-      removed = find(probe) == held ? null : held; // Caffeine may have failed after it had let go.
+      removed =
+          find(lookupKey) == held ? null : held; // Caffeine may have failed after it had let go.
       throw e;
     } finally {
       if (removed != null) {
@@ -362,19 +364,19 @@ final class SlotTable<K, V> {
     return caffeine.estimatedSize();
   }
 
-  Optional<Duration> ageOf(Object probe) {
+  Optional<Duration> ageOf(Object lookupKey) {
     if (!options.stampsEntries() && options.expireAfterWrite() == null) {
       throw new IllegalStateException(
           "ageOf needs expireAfterWrite, expireAfter or refreshAfterWrite, and the %s has none"
               .formatted(lane.label()));
     }
-    Slot<V> slot = find(probe);
+    Slot<V> slot = find(lookupKey);
     if (slot == null || slot.refersTo(null)) {
       return Optional.empty();
     }
     return options.stampsEntries()
         ? Optional.of(Duration.ofNanos(ageOf(slot)))
-        : policy.expireAfterWrite().orElseThrow().ageOf(probe);
+        : policy.expireAfterWrite().orElseThrow().ageOf(lookupKey);
   }
 
   long ageOf(Slot<V> slot) {

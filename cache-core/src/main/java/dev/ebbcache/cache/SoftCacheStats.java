@@ -9,7 +9,7 @@ import java.util.OptionalLong;
  *
  * <p>{@link #insertCount()} equals {@link #estimatedSize()} plus the removals of every cause.
  */
-public sealed interface SoftCacheStats permits SoftCacheSnapshot {
+public sealed interface SoftCacheStats permits SoftCacheCounters.SoftCacheSnapshot {
 
   /**
    * Returns how many lookups found a value. The map view's {@code get}, {@code getOrDefault} and

@@ -41,17 +41,17 @@ final class Writes<K, V> implements LoadTarget<K, V> {
       K key,
       @Nullable Predicate<@Nullable V> condition,
       @Nullable UnaryOperator<@Nullable V> change) {
-    Object probe = table.probe(key);
-    Claim<V> other = condition == null ? null : claims.of(probe);
+    Object lookupKey = table.lookupKey(key);
+    Claim<V> other = condition == null ? null : claims.of(lookupKey);
     if (condition != null && other != null && !other.isDecided()) {
-      V present = table.peek(probe);
+      V present = table.peek(lookupKey);
       if (!condition.test(present)) {
         return new Written<>(false, present, present); // Changing nothing, it spares the load.
       }
     }
-    Written<V> written = claimAndApply(key, probe, condition, change);
+    Written<V> written = claimAndApply(key, lookupKey, condition, change);
     if (written.applied() && written.after() != null) {
-      table.demand.put(probe.hashCode());
+      table.demand.put(lookupKey.hashCode());
       table.afterWrite(key);
     } else {
       table.lane.afterWrite(); // It has added nothing, so it owes eviction nothing.
@@ -61,14 +61,14 @@ final class Writes<K, V> implements LoadTarget<K, V> {
 
   private Written<V> claimAndApply(
       K key,
-      Object probe,
+      Object lookupKey,
       @Nullable Predicate<@Nullable V> condition,
       @Nullable UnaryOperator<@Nullable V> change) {
-    Claim<V> claim = claims.newWrite(probe);
+    Claim<V> claim = claims.newWrite(lookupKey);
     Slot<V> held = null;
     try {
       claims.listWrite(claim);
-      held = change == null ? table.hold(probe) : holdToBuildOn(probe);
+      held = change == null ? table.hold(lookupKey) : holdToBuildOn(lookupKey);
       V before = held == null ? null : held.get();
       if (condition != null && !condition.test(before)) {
         return new Written<>(false, before, before);
@@ -105,13 +105,13 @@ final class Writes<K, V> implements LoadTarget<K, V> {
   }
 
   /** If the slot is evicted while held, a clearing does not see it, nor what is built on it. */
-  private @Nullable Slot<V> holdToBuildOn(Object probe) {
-    if (!clearings.isEmpty() && table.find(probe) != null) {
+  private @Nullable Slot<V> holdToBuildOn(Object lookupKey) {
+    if (!clearings.isEmpty() && table.find(lookupKey) != null) {
       for (Queue<Object> busy : clearings) {
-        busy.add(probe);
+        busy.add(lookupKey);
       }
     }
-    return table.hold(probe);
+    return table.hold(lookupKey);
   }
 
   private void apply(Claim<V> claim, K key, @Nullable Slot<V> held, @Nullable V value) {
@@ -131,7 +131,7 @@ final class Writes<K, V> implements LoadTarget<K, V> {
   /** Forgets all the keys before it waits for the listener. */
   void invalidateAll(Iterable<? extends K> keys) {
     for (K key : keys) {
-      claimAndApply(key, table.probe(key), null, null);
+      claimAndApply(key, table.lookupKey(key), null, null);
     }
     table.lane.afterWrite();
   }
@@ -150,16 +150,16 @@ final class Writes<K, V> implements LoadTarget<K, V> {
       clearings.remove(busy);
     }
     List<Object> computing = new ArrayList<>();
-    for (Object probe : busy) {
-      Claim<V> other = claims.of(probe);
+    for (Object lookupKey : busy) {
+      Claim<V> other = claims.of(lookupKey);
       if (other != null && other.isWrite()) {
-        computing.add(probe);
+        computing.add(lookupKey);
       } else {
-        claimAndApply(IdentityKey.keyOf(probe), probe, null, null);
+        claimAndApply(IdentityKey.keyOf(lookupKey), lookupKey, null, null);
       }
     }
-    for (Object probe : computing) {
-      claimAndApply(IdentityKey.keyOf(probe), probe, null, null);
+    for (Object lookupKey : computing) {
+      claimAndApply(IdentityKey.keyOf(lookupKey), lookupKey, null, null);
     }
     table.lane.afterWrite();
   }
@@ -172,13 +172,13 @@ final class Writes<K, V> implements LoadTarget<K, V> {
         table.remove(slot.key, null, slot);
         continue;
       }
-      Object probe = table.probe(key);
-      Claim<V> other = claims.of(probe);
+      Object lookupKey = table.lookupKey(key);
+      Claim<V> other = claims.of(lookupKey);
       if (other != null && other.isDecided()) {
-        busy.add(probe);
+        busy.add(lookupKey);
         continue;
       }
-      claimAndApply(key, probe, null, null);
+      claimAndApply(key, lookupKey, null, null);
       if (!slot.refersTo(null) && slot.state() == Slot.LIVE) {
         table.books.retire(slot, RemovalCause.EXPLICIT); // Its key has changed, and finds nothing.
         if (clearings.size() == 1) { // Or else another clearing may just have taken it.
@@ -189,18 +189,18 @@ final class Writes<K, V> implements LoadTarget<K, V> {
   }
 
   @Override
-  public Object probe(Object key) {
-    return table.probe(key);
+  public Object lookupKey(Object key) {
+    return table.lookupKey(key);
   }
 
   @Override
-  public @Nullable V peek(Object probe) {
-    return table.peek(probe);
+  public @Nullable V peek(Object lookupKey) {
+    return table.peek(lookupKey);
   }
 
   @Override
-  public @Nullable Slot<V> find(Object probe) {
-    return table.find(probe);
+  public @Nullable Slot<V> find(Object lookupKey) {
+    return table.find(lookupKey);
   }
 
   @Override

@@ -2,8 +2,11 @@ package dev.ebbcache.cache;
 
 import static dev.ebbcache.RemovalCause.PRESSURE;
 import static dev.ebbcache.RemovalCause.SIZE;
+import static dev.ebbcache.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ebbcache.testing.Gate;
+import java.util.concurrent.atomic.AtomicBoolean;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import java.util.ArrayList;
@@ -11,16 +14,29 @@ import java.util.Collections;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.Supplier;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class CapacityTest extends SoftCacheFixture {
   private static final long NONE = Long.MAX_VALUE;
+
+  /** Stops the first thread that hashes any such key once {@code stalling} is set. */
+  private record StallingKey(Object id, AtomicBoolean stalling, Gate gate) {
+    @Override
+    public int hashCode() {
+      if (stalling.getAndSet(false)) {
+        gate.run();
+      }
+      return id.hashCode();
+    }
+
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof StallingKey that && id.equals(that.id);
+    }
+  }
 
   private static void fill(SoftCache<Integer, String> cache, int from, int to) {
     IntStream.range(from, to).forEach(key -> cache.put(key, "value"));
@@ -97,24 +113,32 @@ class CapacityTest extends SoftCacheFixture {
             new Removal(0, "weightless", PRESSURE));
   }
 
+  /** The first writer stops in the midst of evicting, as if it had lost its processor. */
   @Test
-  void theLimitHoldsUnderFastInserts() {
-    int writers = 4;
-    ManualCache<Integer, String> cache = build(builder());
+  void aWriterCannotOutrunEviction() {
+    Gate eviction = new Gate();
+    AtomicBoolean stalling = new AtomicBoolean();
+    ManualCache<Object, String> cache = build(builder());
     cache.table.capacity.limit(50, NONE);
-    AtomicInteger keys = new AtomicInteger();
-    Supplier<Long> largestSeen =
-        () -> {
-          long largest = 0;
-          for (int i = 0; i < 10_000; i++) {
-            cache.put(keys.incrementAndGet(), "value");
-            largest = Math.max(largest, cache.table.capacity.counters().weight());
-          }
-          return largest;
-        };
+    for (int i = 0; i < 50; i++) {
+      cache.put(new StallingKey(i, stalling, eviction), "value");
+    }
+    flush();
+    stalling.set(true);
+    var first = CompletableFuture.runAsync(() -> cache.put("first", "value"), threads);
+    eviction.awaitEntry();
 
-    assertThat(Stream.generate(() -> inThread(largestSeen)).limit(writers).toList())
-        .allSatisfy(largest -> assertThat(largest.join()).isBetween(50L, 50L + writers));
+    Thread second = new Thread(() -> IntStream.range(0, 20).forEach(i -> cache.put(i, "value")));
+    second.start();
+    until(() -> second.getState() != Thread.State.RUNNABLE);
+    long inserted = cache.stats().insertCount();
+    eviction.open();
+    first.join();
+    until(() -> !second.isAlive());
+    cache.cleanUp();
+
+    assertThat(inserted).as("inserts while eviction stood still").isLessThanOrEqualTo(52);
+    assertThat(cache.estimatedSize()).isEqualTo(50);
   }
 
   /** Both caches get the same seeded requests; only Ebb's has to find its size as it goes. */

@@ -16,6 +16,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -140,6 +142,34 @@ class HungLoadTest extends SoftCacheFixture {
     assertThat(first).isCompletedWithValue("late");
     assertThat(untouched).isNotDone();
     assertThat(cache.getIfPresent("a")).isEqualTo("own");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"get, 60", "getAll, 60", "getAsync, 4", "executor, 4"})
+  void whoeverTakesOverAQueuedLoadDoesNotInheritItsDeadline(String taker, int minutes) {
+    AtomicReference<SoftCache<String, String>> self = new AtomicReference<>();
+    Supplier<String> slow =
+        () -> {
+          advance(MINUTE.multipliedBy(minutes));
+          self.get().cleanUp();
+          return "slow";
+        };
+    LoadingSoftCache<String, String> cache =
+        build(builder().executor(queued::add), key -> slow.get());
+    self.set(cache);
+    var first = cache.getAsync("a");
+    advance(MINUTE.multipliedBy(4));
+
+    switch (taker) {
+      case "get" -> cache.get("a");
+      case "getAll" -> cache.getAll(List.of("a"), keys -> Map.of("a", slow.get()));
+      case "getAsync" -> cache.getAsync("a", key -> completedFuture(slow.get())).join();
+      default -> queued.remove().run();
+    }
+
+    assertThat(cache.getIfPresent("a")).isEqualTo("slow");
+    assertThat(first).isCompletedWithValue("slow");
+    assertThat(cache.stats().loadFailureCount()).isZero();
   }
 
   @Test

@@ -21,6 +21,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class SoftCacheRefreshTest extends SoftCacheFixture {
@@ -175,21 +176,47 @@ class SoftCacheRefreshTest extends SoftCacheFixture {
 
   @ParameterizedTest
   @ValueSource(strings = {"invalidate", "evict", "collect"})
-  void aRefreshWhoseEntryHasGoneIsNotRun(String how) {
+  void anAutomaticRefreshWhoseEntryHasGoneIsNotRun(String how) {
     cache.put("a", "old");
+    advance(MINUTE);
+    assertThat(cache.get("a")).isEqualTo("old");
+    lose("a", how);
+
+    queued.remove().run();
+
+    assertThat(cache.stats().loadSuccessCount()).isZero();
+    cache.invalidate("a");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "invalidate, false,", "evict, false,", "collect, false, new",
+    "invalidate, true,", "evict, true,", "collect, true, new"
+  })
+  void anExplicitRefreshWhoseEntryHasGoneStillGivesAValue(
+      String how, boolean joinsAnAutomaticOne, String stored) {
+    cache.put("a", "old");
+    if (joinsAnAutomaticOne) {
+      advance(MINUTE);
+      assertThat(cache.get("a")).isEqualTo("old");
+    }
     var refresh = cache.refresh("a");
+    lose("a", how);
+
+    queued.remove().run();
+
+    assertThat(refresh).isCompletedWithValue("new");
+    assertThat(cache.getIfPresentQuietly("a")).isEqualTo(stored);
+    assertThat(queued).isEmpty();
+  }
+
+  private void lose(String key, String how) {
     switch (how) {
-      case "invalidate" -> cache.invalidate("a");
+      case "invalidate" -> cache.invalidate(key);
       case "evict" -> cache.setMaximum(0);
       default -> clearSoftValuesUnannounced((ManualCache<?, ?>) cache);
     }
     cache.setMaximum(10);
-
-    queued.remove().run();
-
-    assertThat(refresh).isCompletedWithValue(null);
-    assertThat(cache.stats().loadSuccessCount()).isZero();
-    cache.invalidate("a");
   }
 
   @Test

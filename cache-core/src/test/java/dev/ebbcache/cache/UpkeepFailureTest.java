@@ -8,6 +8,8 @@ import static dev.ebbcache.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.ebbcache.internal.upkeep.Upkeep;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.Queue;
@@ -15,7 +17,10 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.LongSupplier;
+import java.util.logging.Handler;
+import java.util.logging.LogRecord;
 import java.util.logging.Logger;
+import java.util.logging.StreamHandler;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -24,19 +29,27 @@ import org.junit.jupiter.api.Test;
 class UpkeepFailureTest extends SoftCacheFixture {
   private static final Duration LIFETIME = Duration.ofDays(1);
 
-  private final Logger caffeineLog =
-      Logger.getLogger("com.github.benmanes.caffeine.cache.BoundedLocalCache");
+  private final Logger caffeineLog = Logger.getLogger(Caffeine.class.getPackageName());
   private final Queue<Throwable> logged = new ConcurrentLinkedQueue<>();
+  private final Handler recorder =
+      new StreamHandler() {
+        @Override
+        public synchronized void publish(LogRecord line) {
+          logged.add(line.getThrown());
+        }
+      };
   private Error upkeepFailure;
 
   @BeforeEach
   void listenToCaffeine() {
-    caffeineLog.setFilter(record -> !logged.add(record.getThrown()));
+    caffeineLog.setUseParentHandlers(false);
+    caffeineLog.addHandler(recorder);
   }
 
   @AfterEach
   void stopListening() {
-    caffeineLog.setFilter(null);
+    caffeineLog.removeHandler(recorder);
+    caffeineLog.setUseParentHandlers(true);
   }
 
   @Test
@@ -190,16 +203,23 @@ class UpkeepFailureTest extends SoftCacheFixture {
     assertThat(removals()).containsExactly(new Removal(key, null, COLLECTED));
   }
 
-  /** Builds a cache in which each pass of this thread's throws {@link #upkeepFailure}, if set. */
+  /**
+   * Builds a cache in which each pass of this thread's throws {@link #upkeepFailure}, if set. So
+   * does Caffeine's second try, which follows an error that {@link Upkeep} has let through.
+   */
   private ManualCache<String, String> withFailingUpkeep() {
     Thread tester = Thread.currentThread();
+    AtomicBoolean hasJustFailed = new AtomicBoolean();
     return build(
         builder()
             .expireAfterWrite(LIFETIME)
             .ticker(
                 () -> {
-                  if (Thread.currentThread() == tester && upkeepFailure != null && inUpkeep()) {
-                    throw upkeepFailure;
+                  if (Thread.currentThread() == tester && upkeepFailure != null) {
+                    boolean firstTry = inUpkeep();
+                    if (hasJustFailed.getAndSet(firstTry) || firstTry) {
+                      throw upkeepFailure;
+                    }
                   }
                   return nanos.get();
                 }));
@@ -207,7 +227,9 @@ class UpkeepFailureTest extends SoftCacheFixture {
 
   private static boolean inUpkeep() {
     return StackWalker.getInstance()
-        .walk(frames -> frames.anyMatch(frame -> frame.getMethodName().equals("maintenance")));
+        .walk(
+            frames ->
+                frames.anyMatch(frame -> frame.getClassName().equals(Upkeep.class.getName())));
   }
 
   /** Fails once when told to. */

@@ -38,16 +38,17 @@ public final class Claim<V> extends Flight {
    */
   public volatile boolean abandoned;
 
-  /** The entry that a refresh is to succeed. Null for any other claim. */
+  /**
+   * The entry that a refresh is to succeed. Null for any other claim. A miss never takes the
+   * outcome of such a refresh, which was worked out from a value that has gone.
+   */
   public volatile @Nullable Object refreshed;
 
   /** When a load was claimed, by {@link System#nanoTime}. Zero for a write. */
   public final long startedAt;
 
-  /**
-   * When a load is out of time, by its cache's ticker. Set before others have reason to read it.
-   */
-  public long deadline;
+  /** When a load is out of time, by its cache's ticker. */
+  public volatile long deadline;
 
   private final Claims<V> claims;
   private volatile int state;
@@ -289,7 +290,7 @@ public final class Claim<V> extends Flight {
       return claim;
     }
 
-    /** Only a refresh takes a refresh's outcome, which may be the null of an entry that went. */
+    /** Only a refresh takes the outcome of a refresh: see {@link Claim#refreshed}. */
     protected abstract boolean isRefresh();
 
     /** Hears the outcome. It must not throw. */

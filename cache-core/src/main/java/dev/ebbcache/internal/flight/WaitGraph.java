@@ -25,14 +25,14 @@ final class WaitGraph {
   static void enter(Flight flight) {
     Thread self = Thread.currentThread();
     AWAITED.put(self, flight);
-    List<Link> chain = new ArrayList<>();
+    List<Owned> chain = new ArrayList<>();
     Set<Thread> owners = new HashSet<>();
     for (Flight next = flight; next != null; ) {
       Thread owner = next.owner();
       if (owner == null || !owners.add(owner)) {
         return; // A cycle that the caller is not part of is broken by one of its members.
       }
-      chain.add(new Link(next, owner));
+      chain.add(new Owned(next, owner));
       if (owner == self) {
         failIfStillLinked(chain);
         return;
@@ -49,14 +49,14 @@ final class WaitGraph {
    * The chain was not read at one instant: an owner may have finished its flight and only then
    * begun to wait for the next. If each still owns its flight, each was waiting inside it.
    */
-  private static void failIfStillLinked(List<Link> chain) {
+  private static void failIfStillLinked(List<Owned> chain) {
     for (int i = chain.size() - 1; i >= 0; i--) {
       if (chain.get(i).flight().owner() != chain.get(i).owner()) {
         return;
       }
     }
     StringJoiner keys = new StringJoiner(" -> ");
-    for (Link link : chain) {
+    for (Owned link : chain) {
       keys.add(LogText.quote(link.flight().key()));
       link.flight().nested().forEach(inner -> keys.add(LogText.quote(inner.key())));
     }
@@ -68,5 +68,5 @@ final class WaitGraph {
             + " other keys.");
   }
 
-  private record Link(Flight flight, Thread owner) {}
+  private record Owned(Flight flight, Thread owner) {}
 }

@@ -8,13 +8,13 @@ import org.jspecify.annotations.Nullable;
 public interface LoadTarget<K, V> {
 
   /** Returns a key in the form that claims and lookups compare. Refuses null. */
-  Object probe(Object key);
+  Object lookupKey(Object key);
 
   /** Returns a key's value, and counts nothing. */
-  @Nullable V peek(Object probe);
+  @Nullable V peek(Object lookupKey);
 
   /** Returns a key's entry, cleared or not, unless it has expired. Each write makes a new one. */
-  @Nullable Reference<V> find(Object probe);
+  @Nullable Reference<V> find(Object lookupKey);
 
   /** Stores the result of a decided load, unless it was overtaken. Null ends what was refreshed. */
   void commit(Claim<V> load, K key, @Nullable V value);

@@ -2,6 +2,7 @@ package dev.ebbcache.internal.load;
 
 import dev.ebbcache.internal.drain.CacheLane;
 import dev.ebbcache.internal.flight.Claim;
+import dev.ebbcache.internal.lowmemory.LowMemory;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.Iterator;
@@ -9,6 +10,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -23,6 +25,13 @@ final class LoadTimer<V> {
    */
   private static final Duration PATIENCE = Duration.ofMinutes(5);
 
+  /** A constant, since the first use of a literal needs memory. */
+  static final String REFRESH = "A refresh";
+
+  /** Over a century, and far enough from overflow for times to be compared by their difference. */
+  private static final long NEVER_NANOS = Long.MAX_VALUE / 2;
+
+  private static final Consumer<LoadTimer<?>> SET_TIMER = LoadTimer::setTimer;
   private static final long SHORTEST_TICK_NANOS = 1_000_000;
   private static final long LONGEST_TICK_NANOS = 1_000_000_000;
   private static final int TICKS_PER_TIMEOUT = 8;
@@ -49,6 +58,19 @@ final class LoadTimer<V> {
     if (limited) {
       load.deadline = ticker.getAsLong() + limit.toNanos();
     }
+  }
+
+  /**
+   * Returns true to the one caller that is now to do an unattended load. A time-out runs on, since
+   * others have been waiting. Without one, the time so far is not held against the new attempt, and
+   * one that blocks its caller's thread is given all it needs, like any other such load.
+   */
+  boolean takeOver(Claim<V> load, boolean blocking) {
+    boolean won = load.takeOver();
+    if (won && !limited) {
+      load.deadline = ticker.getAsLong() + (blocking ? NEVER_NANOS : limit.toNanos());
+    }
+    return won;
   }
 
   /** For a load that is joined. Without a time-out, one that has a thread is given all it needs. */
@@ -101,7 +123,7 @@ final class LoadTimer<V> {
     watched.remove(load);
     lane.execute(notification); // Not here: this thread may have claims, or be housekeeping.
     if (!limited || load.refreshed != null) {
-      lane.reportFailure(load.refreshed != null ? AsyncLoads.REFRESH : "A load", failure);
+      lane.reportFailure(load.refreshed != null ? REFRESH : "A load", failure);
     }
     return true;
   }
@@ -120,16 +142,18 @@ final class LoadTimer<V> {
   }
 
   private void schedule() {
-    if (!scheduled.get() && scheduled.compareAndSet(false, true)) {
-      long tick = Math.min(LONGEST_TICK_NANOS, limit.toNanos() / TICKS_PER_TIMEOUT);
-      try {
-        WeakReference<LoadTimer<V>> timer = new WeakReference<>(this); // It reaches the cache.
-        var unused =
-            lane.housekeeping().schedule(() -> tick(timer), Math.max(SHORTEST_TICK_NANOS, tick));
-      } catch (OutOfMemoryError e) {
-        scheduled.set(false); // The next load sets the timer.
-      }
+    if (!scheduled.get()
+        && scheduled.compareAndSet(false, true)
+        && !LowMemory.attempt(SET_TIMER, this)) {
+      scheduled.set(false); // The next load sets the timer.
     }
+  }
+
+  private void setTimer() {
+    long tick = Math.min(LONGEST_TICK_NANOS, limit.toNanos() / TICKS_PER_TIMEOUT);
+    WeakReference<LoadTimer<V>> timer = new WeakReference<>(this); // It reaches the cache.
+    var unused =
+        lane.housekeeping().schedule(() -> tick(timer), Math.max(SHORTEST_TICK_NANOS, tick));
   }
 
   private static <V> void tick(WeakReference<LoadTimer<V>> reference) {

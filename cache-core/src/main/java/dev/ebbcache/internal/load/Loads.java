@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.ebbcache.internal.drain.CacheLane;
 import dev.ebbcache.internal.flight.Claim;
 import dev.ebbcache.internal.flight.Claims;
+import java.lang.ref.Reference;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -13,13 +14,16 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Serves misses on the calling thread, and has the steps that every kind of load takes: {@link
- * #enter}, run the loader, {@link #succeed} or {@link #fail}, {@link #conclude}.
+ * A cache's loads. Each kind takes the same steps: {@link #enter}, run the loader, {@link #succeed}
+ * or {@link #fail}, {@link #conclude}. Those on the calling thread take them here, and the others
+ * in an {@link AsyncLoad}.
  *
  * <p>Whatever is thrown, and wherever, each claim is ended, so that nobody waits for ever. The weak
  * point: on a full heap HotSpot may skip handlers, if it cannot reallocate the objects that it had
@@ -27,21 +31,25 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Loads<K, V> {
   final LoadTarget<K, V> target;
-  final Claims<V> claims;
   final CacheLane lane;
   final LoadTimer<V> timer;
+  final @Nullable Executor executor;
+  private final Claims<V> claims;
   private final boolean identityKeys;
 
+  /** With no executor, queued loads run on the lane. */
   public Loads(
       LoadTarget<K, V> target,
       Claims<V> claims,
       CacheLane lane,
+      @Nullable Executor executor,
       boolean identityKeys,
       @Nullable Duration timeout,
       LongSupplier ticker) {
     this.target = target;
     this.claims = claims;
     this.lane = lane;
+    this.executor = executor;
     this.identityKeys = identityKeys;
     this.timer = new LoadTimer<>(target, lane, timeout, ticker);
   }
@@ -53,14 +61,13 @@ public final class Loads<K, V> {
 
   /** Returns the value of a key that was missed. What the loader throws is thrown as it is. */
   public @Nullable V load(K key, Function<? super K, ? extends @Nullable V> loader) {
-    Object probe = target.probe(key);
     while (true) {
-      Claim<V> mine = claims.newLoad(probe);
+      Claim<V> mine = newClaim(key);
       Claim<V> other;
       V value = null;
       try {
         other = enter(mine);
-        if (other != null && other.takeOver()) {
+        if (other != null && timer.takeOver(other, /* blocking= */ true)) {
           mine = other;
           other = null;
         }
@@ -135,10 +142,10 @@ public final class Loads<K, V> {
     try {
       for (int i = 0; i < mine.length; i++) {
         K key = keys.get(i);
-        Claim<V> load = claims.newLoad(target.probe(key));
+        Claim<V> load = newClaim(key);
         mine[i] = load;
         Claim<V> other = enter(load);
-        if (other != null && !other.takeOver()) {
+        if (other != null && !timer.takeOver(other, /* blocking= */ true)) {
           mine[i] = null;
           others.put(key, other);
           continue;
@@ -208,9 +215,35 @@ public final class Loads<K, V> {
     }
   }
 
+  /** Serves a miss with a loader that returns a future, and is called on this thread. */
+  public CompletableFuture<V> loadAsync(K key, Reloader<K, V> loader) {
+    return new AsyncLoad<>(this, AsyncLoad.Occasion.MISS, key, loader, null).start();
+  }
+
+  /** Serves a miss with a loader that is called on the executor. */
+  public CompletableFuture<V> queue(K key, Reloader<K, V> loader) {
+    return new AsyncLoad<>(this, AsyncLoad.Occasion.QUEUED_MISS, key, loader, null).start();
+  }
+
+  public CompletableFuture<V> refresh(K key, Reloader<K, V> loader) {
+    return new AsyncLoad<>(this, AsyncLoad.Occasion.REFRESH, key, loader, null).start();
+  }
+
+  /** Starts a refresh of an entry that a read has found old, unless its key has a claim. */
+  public void refreshStale(K key, Object lookupKey, Reference<V> stale, Reloader<K, V> loader) {
+    Claim<V> other = claims.of(lookupKey);
+    if (other == null || other.isOver() || timer.endIfOverdue(other)) {
+      new AsyncLoad<>(this, AsyncLoad.Occasion.STALE_READ, key, loader, stale).ask();
+    }
+  }
+
   /** Returns a map that compares keys as the cache does. */
   public <T extends @Nullable Object> Map<K, T> newMap() {
     return identityKeys ? new IdentityHashMap<>() : new LinkedHashMap<>();
+  }
+
+  Claim<V> newClaim(K key) {
+    return claims.newLoad(target.lookupKey(key));
   }
 
   /**
@@ -231,6 +264,20 @@ public final class Loads<K, V> {
     return null;
   }
 
+  /** As {@link #enter}, for a refresh of the stale entry, or else of the one that the key has. */
+  @Nullable Claim<V> enterRefresh(Claim<V> mine, @Nullable Reference<V> stale) {
+    timer.start(mine);
+    Reference<V> entry = stale != null ? stale : target.find(mine.key());
+    mine.refreshed = stale == null && entry != null && entry.refersTo(null) ? null : entry;
+    for (Claim<V> other = claims.list(mine); other != null; other = claims.list(mine)) {
+      boolean outdated = other.refreshed != null && other.refreshed != target.find(mine.key());
+      if (!timer.endIfOverdue(other) && !(outdated && other.overtake())) {
+        return other;
+      }
+    }
+    return null;
+  }
+
   /** Ends the load with the key's value, if one has come since the caller missed it. */
   @Nullable V present(Claim<V> load) {
     V value = target.peek(load.key());
@@ -240,7 +287,10 @@ public final class Loads<K, V> {
     return value;
   }
 
-  /** Returns whether there is an outcome for a miss. A refresh's is not: it may not have run. */
+  /**
+   * Returns whether there is an outcome for a miss. A refresh's is not: see {@link
+   * Claim#refreshed}.
+   */
   private boolean await(Claim<V> other) {
     timer.watchIfLimited(other);
     return other.join() && other.refreshed == null;

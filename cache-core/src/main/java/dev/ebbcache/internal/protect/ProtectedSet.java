@@ -87,7 +87,6 @@ public final class ProtectedSet<V> {
           }
         };
     this.maximumBytes = share == 0 ? 0 : Runtime.getRuntime().maxMemory() / FIRST_CAP_PARTS;
-    beforeStore();
   }
 
   /** Makes the buffers, which an empty cache does not need and a hit must not have to make. */

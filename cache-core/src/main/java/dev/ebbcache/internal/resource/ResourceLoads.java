@@ -6,6 +6,7 @@ import dev.ebbcache.internal.drain.ResourceCacheLane;
 import dev.ebbcache.internal.flight.Claim;
 import dev.ebbcache.internal.flight.Claims;
 import dev.ebbcache.internal.log.LogText;
+import dev.ebbcache.internal.lowmemory.LowMemory;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -33,14 +34,14 @@ public final class ResourceLoads<K, V extends AutoCloseable> {
   private final ResourceTable<K, V> table;
   private final OpenValues<K, V> values;
   private final ResourceCacheLane lane;
-  private final Opener<? super K, ? extends V> opener;
+  private final Source<? super K, ? extends V> opener;
   private volatile boolean closed;
 
   public ResourceLoads(
       ResourceTable<K, V> table,
       EmbeddedCleaner values,
       ResourceCacheLane lane,
-      Opener<? super K, ? extends V> opener) {
+      Source<? super K, ? extends V> opener) {
     this.table = table;
     this.values = new OpenValues<>(values, lane);
     this.lane = lane;
@@ -70,12 +71,7 @@ public final class ResourceLoads<K, V extends AutoCloseable> {
   private @Nullable SharedResource<V> holdCached(K key) {
     SharedResource<V> value = table.hold(key);
     if (value != null) {
-      try {
-        hits.increment();
-      } catch (OutOfMemoryError e) {
-        value.release();
-        throw e;
-      }
+      LowMemory.count(hits, 1);
     }
     return value;
   }
@@ -205,7 +201,7 @@ public final class ResourceLoads<K, V extends AutoCloseable> {
   }
 
   /** The user's way to open a value. */
-  public interface Opener<K, V> {
+  public interface Source<K, V> {
     V open(K key) throws Exception;
   }
 }

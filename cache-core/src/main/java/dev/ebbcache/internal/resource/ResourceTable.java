@@ -32,7 +32,7 @@ public final class ResourceTable<K, V> {
   public ResourceTable(Caffeine<Object, Object> policy, boolean expires, CacheLane lane) {
     upkeep = new Upkeep(lane.housekeeping());
     if (expires) {
-      policy.scheduler(new ExpiryTimer<>(this, ResourceTable::cleanUp, lane.housekeeping()));
+      policy.scheduler(new ExpiryTimer(this, ResourceTable::cleanUp, lane.housekeeping()));
     }
     // Only the first listener runs before the value has left, and only the second hears of clear().
     entries =

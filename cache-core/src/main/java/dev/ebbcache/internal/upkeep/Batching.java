@@ -2,8 +2,10 @@ package dev.ebbcache.internal.upkeep;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import dev.ebbcache.internal.drain.HousekeepingLane;
+import dev.ebbcache.internal.lowmemory.LowMemory;
 import java.util.concurrent.Future;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -15,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * <em>spell</em> then begins, in which passes are put off, as they are on Caffeine's own executor.
  * A timer ends the spell with a pass, so nothing is left undone when the writers stop.
  */
-final class Batching implements Runnable {
+final class Batching {
   /** So many passes in a row are timed together. */
   static final int TIMED_PASSES = 128;
 
@@ -29,6 +31,7 @@ final class Batching implements Runnable {
   static final int FEWEST_ENTRIES = 64 * WRITES_PER_PASS;
 
   private static final long SPELL_NANOS = 20_000_000;
+  private static final Consumer<Batching> BEGIN_SPELL = Batching::beginSpell;
 
   private final HousekeepingLane housekeeping;
   private final StandbyTask<?> lastPass;
@@ -65,7 +68,7 @@ final class Batching implements Runnable {
     } else if (passes == TIMED_PASSES) {
       boolean hurried = clock.getAsLong() - firstPassAt < TIMED_PASSES * HURRIED_PASS_NANOS;
       if (shared && hurried && cache.estimatedSize() >= FEWEST_ENTRIES) {
-        beginSpell();
+        var unused = LowMemory.attempt(BEGIN_SPELL, this); // Else each write makes its pass.
       }
       passes = 0;
       shared = false;
@@ -89,16 +92,6 @@ final class Batching implements Runnable {
   }
 
   private void beginSpell() {
-    try {
-      spell = housekeeping.defer(this, SPELL_NANOS);
-    } catch (OutOfMemoryError e) {
-      // With no timer there is no spell, and each write makes its pass.
-    }
-  }
-
-  /** The timer's action. Not a lambda, which could be linked when memory is short. */
-  @Override
-  public void run() {
-    lastPass.request();
+    spell = housekeeping.defer(lastPass.trigger, SPELL_NANOS);
   }
 }

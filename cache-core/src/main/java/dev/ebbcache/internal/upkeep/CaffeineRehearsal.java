@@ -2,7 +2,7 @@ package dev.ebbcache.internal.upkeep;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import dev.ebbcache.internal.drain.LinkedTask;
+import dev.ebbcache.internal.lowmemory.Rehearsal;
 
 /**
  * Takes Caffeine through its ways of removing an entry, once, in the background of the first write.
@@ -11,12 +11,11 @@ import dev.ebbcache.internal.drain.LinkedTask;
  * for good. Caffeine's removals each have one, and a soft cache first needs them when the heap is
  * full.
  */
-final class CaffeineRehearsal extends LinkedTask {
-  /** Until one has ended, each new cache makes its own: another's drainer may never get to it. */
-  static volatile boolean done;
+final class CaffeineRehearsal extends Rehearsal {
+  static final CaffeineRehearsal INSTANCE = new CaffeineRehearsal();
 
   @Override
-  public void run() {
+  protected void play() {
     Cache<Integer, Integer> cache =
         Caffeine.newBuilder()
             .executor(Runnable::run)
@@ -29,16 +28,5 @@ final class CaffeineRehearsal extends LinkedTask {
     cache.cleanUp();
     cache.asMap().remove(1, 1);
     cache.asMap().remove(2);
-    initializeLockQueues();
-    done = true;
-  }
-
-  /** Or the JVM's first wait for a lock could be for Caffeine's, and fail along with all later. */
-  private static void initializeLockQueues() {
-    try {
-      Class.forName("java.util.concurrent.locks.AbstractQueuedSynchronizer$Node");
-    } catch (ClassNotFoundException e) {
-      // This JDK queues its threads in some other way.
-    }
   }
 }

@@ -2,18 +2,20 @@ package dev.ebbcache.internal.upkeep;
 
 import dev.ebbcache.internal.drain.Lane;
 import dev.ebbcache.internal.drain.LinkedTask;
+import dev.ebbcache.internal.lowmemory.LowMemory;
 import java.lang.ref.WeakReference;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 
 /**
- * A task made in advance, for when there is no memory to make one. It does not keep its target
- * alive, since dropping a cache may be what frees the memory.
+ * A task made in advance, for when there is no memory to make one, and run until it has had enough.
+ * It does not keep its target alive, since dropping a cache may be what frees the memory.
  */
 final class StandbyTask<T> extends LinkedTask {
-  /** Each failed attempt costs a full collection, and holds the target during it. */
-  private static final long RETRY_NANOS = 100_000_000L;
+  private static final Consumer<StandbyTask<?>> ACT = StandbyTask::act;
+
+  /** Calls {@link #request}, for a timer. */
+  final Runnable trigger = this::request;
 
   private final Lane lane;
   private final WeakReference<T> target;
@@ -37,13 +39,14 @@ final class StandbyTask<T> extends LinkedTask {
   @Override
   public void run() {
     queued.set(false);
-    attempt();
-    if (queued.get()) {
-      LockSupport.parkNanos(RETRY_NANOS);
+    if (!LowMemory.attemptOrRest(ACT, this)) {
+      request();
+    } else if (queued.get()) {
+      LowMemory.pause(); // The action may have asked for itself, for lack of memory.
     }
   }
 
-  private void attempt() {
+  private void act() {
     T alive = target.get();
     if (alive != null) {
       action.accept(alive);

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.ebbcache.internal.drain.HousekeepingLane;
+import dev.ebbcache.internal.lowmemory.Rehearsal;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.LongSupplier;
@@ -24,23 +25,23 @@ import org.jspecify.annotations.Nullable;
  * carrier to run on, while threads that are pinned to all the carriers wait behind it for good.
  */
 public final class Upkeep implements Executor {
-  private final HousekeepingLane housekeeping;
   private final AtomicInteger failures = new AtomicInteger();
   private final StandbyTask<Upkeep> nextPass;
   private final Batching batching;
   private volatile @Nullable Cache<?, ?> cache;
 
-  /** Null once submitted. Guarded by Caffeine's lock. */
-  private @Nullable CaffeineRehearsal rehearsal =
-      CaffeineRehearsal.done ? null : new CaffeineRehearsal();
+  /** Null once requested. Each cache has one: another's drainer may never get to it. */
+  private @Nullable StandbyTask<?> rehearsal;
 
   public Upkeep(HousekeepingLane housekeeping) {
     this(housekeeping, System::nanoTime);
   }
 
   Upkeep(HousekeepingLane housekeeping, LongSupplier clock) {
-    this.housekeeping = housekeeping;
-    nextPass = new StandbyTask<>(housekeeping, this, Upkeep::runPass);
+    if (!CaffeineRehearsal.INSTANCE.isDone()) {
+      rehearsal = new StandbyTask<>(housekeeping, CaffeineRehearsal.INSTANCE, Rehearsal::runOnce);
+    }
+    nextPass = new StandbyTask<>(housekeeping, this, Upkeep::cleanUp);
     batching = new Batching(housekeeping, nextPass, clock);
   }
 
@@ -87,7 +88,7 @@ public final class Upkeep implements Executor {
     // Caffeine's upkeep has a class of its own, and its calls of a listener are lambdas.
     if (cache != null && !task.getClass().isSynthetic()) {
       if (rehearsal != null) {
-        housekeeping.submit(rehearsal);
+        rehearsal.request();
         rehearsal = null;
       }
       if (!batching.putsOffPass(cache)) {

@@ -207,9 +207,9 @@ public final class CacheRaces {
 
   @JCStressTest
   @Outcome(
-      id = {"old, null", "new, null", "new, new", "null, null"},
+      id = {"old, null", "new, null", "new, new"},
       expect = ACCEPTABLE,
-      desc = "Nothing stale is stored, and what has gone is not refreshed")
+      desc = "Nothing stale is stored")
   @State
   public static class InvalidateAgainstRefresh {
     private final Row row = new Row();

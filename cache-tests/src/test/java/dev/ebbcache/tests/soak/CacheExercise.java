@@ -71,10 +71,7 @@ final class CacheExercise implements Exercise {
           check(
               key,
               cache.getAsync(key, same -> CompletableFuture.completedFuture(load(same))).join());
-      case 5 -> {
-        Value refreshed = cache.refresh(key).join(); // Null if the entry went before it could run.
-        refreshedValue.check(refreshed == null || belongsTo(key, refreshed));
-      }
+      case 5 -> refreshedValue.check(belongsTo(key, cache.refresh(key).join()));
       default -> check(key, cache.get(key));
     }
   }
