@@ -44,7 +44,7 @@ final class IdentityKey {
 
   /** A stored key. Once cleared it equals only itself, and removes its entry. */
   static final class Weak extends WeakReference<Object> implements Reclaimable, Task {
-    private static final Consumer<Weak> REMOVE = key -> key.table.remove(key, null, key);
+    private static final Consumer<Weak> REMOVE = Weak::remove;
 
     private final SlotTable<?, ?> table;
     private final int hash;
@@ -80,6 +80,10 @@ final class IdentityKey {
       if (!LowMemory.attemptOrRest(REMOVE, this)) {
         unlink();
       }
+    }
+
+    private void remove() {
+      table.remove(this, null, this);
     }
 
     @Override

@@ -67,7 +67,7 @@ final class SlotTable<K, V> {
     demand = new Demand(options.missCost());
     counters = new SoftCacheCounters(options.weigher() != null, demand);
     sampler = new HitSampler(counters);
-    upkeep = new Upkeep(housekeeping);
+    upkeep = new Upkeep(housekeeping, new CheapLoads(counters));
     caffeine = upkeep.build(configure());
     policy = caffeine.policy();
     sizes =

@@ -143,6 +143,14 @@ final class SoftCacheCounters implements HeapConsumer.Counters, Census {
     return demand;
   }
 
+  long loadSuccessCount() {
+    return counts.get(LOAD_SUCCESSES);
+  }
+
+  long totalLoadNanos() {
+    return counts.get(LOAD_NANOS);
+  }
+
   long insertCount() {
     return counts.get(INSERTS);
   }

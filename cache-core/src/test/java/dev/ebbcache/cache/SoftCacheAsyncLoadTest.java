@@ -140,7 +140,12 @@ class SoftCacheAsyncLoadTest extends SoftCacheFixture {
 
   @Test
   void closingTheDrainerDropsTheQueuedTasksOfALoaderOfFutures() {
-    Drainer closing = Drainer.builder().workers(1).spareWorkers(0).slowTaskThreshold(Duration.ofMillis(50)).build();
+    Drainer closing =
+        Drainer.builder()
+            .workers(1)
+            .spareWorkers(0)
+            .slowTaskThreshold(Duration.ofMillis(50))
+            .build();
     Gate gate = new Gate();
     LoadingSoftCache<String, String> loading =
         SoftCache.builder()

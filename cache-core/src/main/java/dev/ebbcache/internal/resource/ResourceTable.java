@@ -30,7 +30,7 @@ public final class ResourceTable<K, V> {
   private final Cache<K, SharedResource<V>> entries;
 
   public ResourceTable(Caffeine<Object, Object> policy, boolean expires, CacheLane lane) {
-    upkeep = new Upkeep(lane.housekeeping());
+    upkeep = new Upkeep(lane.housekeeping(), /* mayBatch= */ () -> false);
     if (expires) {
       policy.scheduler(new ExpiryTimer(this, ResourceTable::cleanUp, lane.housekeeping()));
     }

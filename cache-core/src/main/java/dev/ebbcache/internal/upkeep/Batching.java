@@ -1,5 +1,6 @@
 package dev.ebbcache.internal.upkeep;
 
+import java.util.function.BooleanSupplier;
 import com.github.benmanes.caffeine.cache.Cache;
 import dev.ebbcache.internal.drain.HousekeepingLane;
 import dev.ebbcache.internal.lowmemory.LowMemory;
@@ -16,6 +17,9 @@ import org.jspecify.annotations.Nullable;
  * they spend half their time handing the eviction order from one processor to another. A short
  * <em>spell</em> then begins, in which passes are put off, as they are on Caffeine's own executor.
  * A timer ends the spell with a pass, so nothing is left undone when the writers stop.
+ *
+ * <p>The price is hit rate: Caffeine's buffer keeps only a few reads from one pass to the next. So
+ * the cache has to allow each spell.
  */
 final class Batching {
   /** So many passes in a row are timed together. */
@@ -35,6 +39,7 @@ final class Batching {
 
   private final HousekeepingLane housekeeping;
   private final StandbyTask<?> lastPass;
+  private final BooleanSupplier allowed;
   private final LongSupplier clock;
 
   /** The timer of the latest spell, which lasts until the timer is done. */
@@ -48,9 +53,10 @@ final class Batching {
   private int lastThread;
   private boolean shared;
 
-  Batching(HousekeepingLane housekeeping, StandbyTask<?> lastPass, LongSupplier clock) {
+  Batching(HousekeepingLane housekeeping, StandbyTask<?> lastPass, BooleanSupplier allowed, LongSupplier clock) {
     this.housekeeping = housekeeping;
     this.lastPass = lastPass;
+    this.allowed = allowed;
     this.clock = clock;
   }
 
@@ -67,7 +73,7 @@ final class Batching {
       firstPassAt = clock.getAsLong();
     } else if (passes == TIMED_PASSES) {
       boolean hurried = clock.getAsLong() - firstPassAt < TIMED_PASSES * HURRIED_PASS_NANOS;
-      if (shared && hurried && cache.estimatedSize() >= FEWEST_ENTRIES) {
+      if (shared && hurried && cache.estimatedSize() >= FEWEST_ENTRIES && allowed.getAsBoolean()) {
         var unused = LowMemory.attempt(BEGIN_SPELL, this); // Else each write makes its pass.
       }
       passes = 0;

@@ -2,6 +2,7 @@ package dev.ebbcache.internal.upkeep;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.function.BooleanSupplier;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.ebbcache.internal.drain.HousekeepingLane;
@@ -33,16 +34,17 @@ public final class Upkeep implements Executor {
   /** Null once requested. Each cache has one: another's drainer may never get to it. */
   private @Nullable StandbyTask<?> rehearsal;
 
-  public Upkeep(HousekeepingLane housekeeping) {
-    this(housekeeping, System::nanoTime);
+  /** {@code mayBatch} is asked, under Caffeine's lock, before each spell of {@link Batching}. */
+  public Upkeep(HousekeepingLane housekeeping, BooleanSupplier mayBatch) {
+    this(housekeeping, mayBatch, System::nanoTime);
   }
 
-  Upkeep(HousekeepingLane housekeeping, LongSupplier clock) {
+  Upkeep(HousekeepingLane housekeeping, BooleanSupplier mayBatch, LongSupplier clock) {
     if (!CaffeineRehearsal.INSTANCE.isDone()) {
       rehearsal = new StandbyTask<>(housekeeping, CaffeineRehearsal.INSTANCE, Rehearsal::runOnce);
     }
     nextPass = new StandbyTask<>(housekeeping, this, Upkeep::cleanUp);
-    batching = new Batching(housekeeping, nextPass, clock);
+    batching = new Batching(housekeeping, nextPass, mayBatch, clock);
   }
 
   /** To be called once. */

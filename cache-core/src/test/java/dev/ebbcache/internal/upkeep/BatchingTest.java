@@ -18,7 +18,7 @@ import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A gate holds the housekeeper, so that a spell lasts until the test lets it end. */
 class BatchingTest {
@@ -28,9 +28,10 @@ class BatchingTest {
   private final Gate housekeeper = new Gate();
 
   private long nanosPerPass;
+  private boolean allowed = true;
   private long now;
   private int nextKey;
-  private final Upkeep upkeep = new Upkeep(housekeeping, () -> now);
+  private final Upkeep upkeep = new Upkeep(housekeeping, () -> allowed, () -> now);
   private Cache<Integer, String> cache;
 
   @AfterEach
@@ -75,13 +76,13 @@ class BatchingTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"true, false, false", "false, true, false", "false, false, true"})
-  void aCacheThatIsSmallOrHasOneWriterOrSlowOnesStaysExact(
-      boolean small, boolean alone, boolean slow) {
-    int maximum = small ? FEWEST_ENTRIES / 2 : FEWEST_ENTRIES;
+  @ValueSource(strings = {"small", "alone", "slow", "refused"})
+  void anyOtherCacheStaysExact(String reason) {
+    int maximum = reason.equals("small") ? FEWEST_ENTRIES / 2 : FEWEST_ENTRIES;
     fill(maximum);
-    nanosPerPass = slow ? 2 * HURRIED_PASS_NANOS : 0;
-    write(alone);
+    nanosPerPass = reason.equals("slow") ? 2 * HURRIED_PASS_NANOS : 0;
+    allowed = !reason.equals("refused");
+    write(reason.equals("alone"));
 
     putWithoutPass();
 
