@@ -1,11 +1,11 @@
 package dev.ebbcache.internal.upkeep;
 
-import java.util.function.BooleanSupplier;
 import com.github.benmanes.caffeine.cache.Cache;
 import dev.ebbcache.internal.drain.HousekeepingLane;
 import dev.ebbcache.internal.lowmemory.LowMemory;
 import java.util.concurrent.Future;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
@@ -53,7 +53,11 @@ final class Batching {
   private int lastThread;
   private boolean shared;
 
-  Batching(HousekeepingLane housekeeping, StandbyTask<?> lastPass, BooleanSupplier allowed, LongSupplier clock) {
+  Batching(
+      HousekeepingLane housekeeping,
+      StandbyTask<?> lastPass,
+      BooleanSupplier allowed,
+      LongSupplier clock) {
     this.housekeeping = housekeeping;
     this.lastPass = lastPass;
     this.allowed = allowed;
