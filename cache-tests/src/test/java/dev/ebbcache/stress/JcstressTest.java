@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Isolated;
 import org.openjdk.jcstress.JCStress;
 import org.openjdk.jcstress.Options;
 import org.openjdk.jcstress.infra.Status;
@@ -21,6 +22,7 @@ import org.openjdk.jcstress.infra.collectors.TestResult;
 /** Runs the jcstress tests whose names match the system property {@code ebb.stress}, or all. */
 @Tag("slow")
 @Tag("jcstress")
+@Isolated // The two actors of a race need a core each.
 class JcstressTest {
   /** Tiered compilation takes each fork through the interpreter, C1 and C2 in a single run. */
   private static final String SHORT_RUN =

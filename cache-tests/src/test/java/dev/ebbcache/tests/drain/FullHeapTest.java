@@ -1,5 +1,6 @@
 package dev.ebbcache.tests.drain;
 
+import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.RemovalCause;
@@ -10,7 +11,6 @@ import dev.ebbcache.internal.drain.RemovalNotifier;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.MemoryHog;
 import dev.ebbcache.tests.fork.OnEveryJvm;
-import java.time.Duration;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 
@@ -49,7 +49,6 @@ class FullHeapTest {
 
   /** In a fresh JVM, so that each handler runs for the first time when nothing can be allocated. */
   static final class FirstFailures {
-    private static final Duration LONG = Duration.ofSeconds(30);
 
     public static void main(String[] args) {
       Drainer running = Drainer.builder().workers(1).spareWorkers(0).build();
@@ -64,7 +63,7 @@ class FullHeapTest {
       Job first = new Job(null);
       MemoryHog hog = new MemoryHog();
       lane.submit(new Job(null));
-      assertThat(running.flush(LONG)).isTrue();
+      assertThat(running.flush(PATIENCE)).isTrue();
       assertThat(lane.failedTaskCount()).isZero();
 
       hog.takeEverything();
@@ -73,11 +72,11 @@ class FullHeapTest {
       notifier.report(lane, lane, cause);
       hog.release();
 
-      assertThat(running.flush(LONG)).isTrue();
+      assertThat(running.flush(PATIENCE)).isTrue();
       assertThat(failing.runs).isOne();
       assertThat(lane.failedTaskCount() + heard.get()).as("failures and removals").isEqualTo(2);
       assertThat(running.stats().threadCount()).as("reader, watchdog and worker").isEqualTo(3);
-      assertThat(unstarted.flush(LONG)).isTrue();
+      assertThat(unstarted.flush(PATIENCE)).isTrue();
       assertThat(first.runs).isOne();
     }
   }
