@@ -1,7 +1,6 @@
 package dev.ebbcache.metrics;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.Logger;
@@ -16,7 +15,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
-import org.awaitility.core.ThrowingRunnable;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.slf4j.LoggerFactory;
@@ -94,17 +92,5 @@ abstract class BoundRegistry {
                 component.equals(meter.getId().getTag("component"))
                     || component.equals(meter.getId().getTag("cache")))
         .toList();
-  }
-
-  static void eventually(ThrowingRunnable assertion) {
-    await().atMost(Duration.ofSeconds(60)).pollDelay(Duration.ZERO).untilAsserted(assertion);
-  }
-
-  static void afterCollections(ThrowingRunnable assertion) {
-    eventually(
-        () -> {
-          System.gc();
-          assertion.run();
-        });
   }
 }

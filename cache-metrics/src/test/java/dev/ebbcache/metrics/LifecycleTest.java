@@ -9,6 +9,7 @@ import dev.ebbcache.cleanup.ResourceCleaner;
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.heap.HeapBudget;
 import dev.ebbcache.map.WeakKeyMap;
+import dev.ebbcache.testing.Waiting;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -61,7 +62,7 @@ class LifecycleTest extends BoundRegistry {
 
     held.set(null);
 
-    afterCollections(() -> assertThat(metersOf("x")).isEmpty());
+    Waiting.collectUntilAsserted(() -> assertThat(metersOf("x")).isEmpty());
     assertThat(weak.get()).isNull();
     assertThat(registry.scrape()).doesNotContain("\"x\"");
   }
@@ -84,7 +85,7 @@ class LifecycleTest extends BoundRegistry {
 
     held.set(null);
 
-    afterCollections(() -> assertThat(meters.isAlive()).isFalse());
+    Waiting.collectUntilAsserted(() -> assertThat(meters.isAlive()).isFalse());
     assertThat(unbound.get("ebb.entries").gauge().value()).isEqualTo(1);
   }
 
@@ -149,7 +150,7 @@ class LifecycleTest extends BoundRegistry {
 
     metrics.close();
 
-    afterCollections(() -> assertThat(weak.get()).isNull());
+    Waiting.collectUntilAsserted(() -> assertThat(weak.get()).isNull());
   }
 
   @Test

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.cleanup.ResourceCleaner;
+import dev.ebbcache.testing.Waiting;
 import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
@@ -70,7 +71,7 @@ class MeterFiltersTest extends BoundRegistry {
     cache.invalidate("key");
 
     assertThat(filtered.get("cache.gets").functionCounter().count()).isEqualTo(3);
-    eventually(
+    Waiting.untilAsserted(
         () -> assertThat(filtered.get("ebb.removals").functionCounter().count()).isEqualTo(2));
     assertThat(warnings).noneMatch(warning -> warning.contains("refused"));
   }

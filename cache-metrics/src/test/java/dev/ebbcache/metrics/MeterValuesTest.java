@@ -11,6 +11,7 @@ import dev.ebbcache.cleanup.BudgetExceededException;
 import dev.ebbcache.cleanup.ResourceCleaner;
 import dev.ebbcache.heap.HeapBudget;
 import dev.ebbcache.map.WeakKeyMap;
+import dev.ebbcache.testing.Waiting;
 import java.io.StringReader;
 import java.time.Duration;
 import java.util.concurrent.Semaphore;
@@ -30,7 +31,7 @@ class MeterValuesTest extends BoundRegistry {
     keys.subList(1, 3).forEach(map::remove);
     IntStream.range(0, 3).forEach(i -> map.put(new Object(), "dies"));
 
-    afterCollections(
+    Waiting.collectUntilAsserted(
         () -> {
           assertThat(value("ebb.clearances", "strength", "weak")).isEqualTo(3);
           assertThat(value("ebb.removals", "cause", "collected")).isEqualTo(3);
@@ -63,7 +64,7 @@ class MeterValuesTest extends BoundRegistry {
     assertThatIllegalStateException().isThrownBy(() -> cache.get(-1));
     cache.cleanUp();
 
-    eventually(
+    Waiting.untilAsserted(
         () -> {
           assertThat(value("cache.evictions")).isEqualTo(3);
           assertThat(value("ebb.removals", "cause", "size")).isEqualTo(3);
@@ -99,7 +100,7 @@ class MeterValuesTest extends BoundRegistry {
     cache.put(keep(new Object()), "stays");
     IntStream.range(0, 3).forEach(i -> cache.put(new Object(), "dies"));
 
-    afterCollections(
+    Waiting.collectUntilAsserted(
         () -> {
           assertThat(value("ebb.clearances", "strength", "weak")).isEqualTo(3);
           assertThat(value("ebb.weight")).isEqualTo(1 << 20);
@@ -121,7 +122,7 @@ class MeterValuesTest extends BoundRegistry {
     cache.invalidate("a");
     IntStream.range(0, 2).forEach(i -> cache.acquire("b"));
 
-    afterCollections(
+    Waiting.collectUntilAsserted(
         () -> {
           assertThat(value("ebb.leaks")).isEqualTo(2);
           assertThat(value("ebb.clearances", "strength", "phantom")).isEqualTo(2);
@@ -160,7 +161,7 @@ class MeterValuesTest extends BoundRegistry {
                       throw new IllegalStateException("on purpose");
                     }));
 
-    afterCollections(
+    Waiting.collectUntilAsserted(
         () -> {
           assertThat(value("ebb.clearances", "strength", "phantom")).isEqualTo(2);
           assertThat(value("ebb.leaks")).isEqualTo(2);
@@ -182,12 +183,12 @@ class MeterValuesTest extends BoundRegistry {
     var gate = new Semaphore(0);
     cleaner.register(new Object(), gate::acquireUninterruptibly);
     try {
-      afterCollections(() -> assertThat(value("ebb.drainer.stuck.tasks")).isEqualTo(1));
+      Waiting.collectUntilAsserted(() -> assertThat(value("ebb.drainer.stuck.tasks")).isEqualTo(1));
     } finally {
       gate.release();
     }
 
-    eventually(() -> assertThat(value("ebb.drainer.stuck.tasks")).isZero());
+    Waiting.untilAsserted(() -> assertThat(value("ebb.drainer.stuck.tasks")).isZero());
     assertThat(value("ebb.drainer.slow.tasks")).isPositive();
     assertThat(value("ebb.drainer.threads")).isPositive();
     assertThat(value("ebb.clearances")).isEqualTo(1);
@@ -213,7 +214,7 @@ class MeterValuesTest extends BoundRegistry {
     try {
       IntStream.range(0, 100).forEach(i -> slow.put("key", i));
 
-      eventually(
+      Waiting.untilAsserted(
           () -> {
             assertThat(value("ebb.pending.tasks", "component", "slow")).isPositive();
             assertThat(value("ebb.task.time", "component", "slow")).isPositive();
@@ -224,9 +225,9 @@ class MeterValuesTest extends BoundRegistry {
       gate.release();
     }
 
-    assertThat(drainer.flush(Duration.ofMinutes(1))).isTrue();
+    assertThat(drainer.flush(Waiting.PATIENCE)).isTrue();
     assertThat(value("ebb.pending.tasks", "component", "slow")).isZero();
-    eventually(
+    Waiting.untilAsserted(
         () -> {
           var stats = drainer.statsOf(slow).orElseThrow();
           assertThat(Math.round(1e9 * value("ebb.task.time", "component", "slow")))
@@ -242,7 +243,7 @@ class MeterValuesTest extends BoundRegistry {
     keep(SoftCache.builder().drainer(drainer).heapBudget(budget).build());
 
     // A collection may change the figures between two readings.
-    eventually(
+    Waiting.untilAsserted(
         () -> {
           var stats = budget.stats();
           assertThat(value("ebb.budget.capacity", "component", "own"))

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.ebbcache.cleanup.ResourceCleaner;
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.map.WeakKeyMap;
-import java.time.Duration;
+import dev.ebbcache.testing.Waiting;
 import java.util.Collections;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Executors;
@@ -62,9 +62,9 @@ class NamesTest extends BoundRegistry {
     keep(drainer.observe(component -> () -> gone.set(true)));
 
     old.set(null);
-    afterCollections(() -> assertThat(gone).isTrue());
+    Waiting.collectUntilAsserted(() -> assertThat(gone).isTrue());
 
-    assertThat(drainer.flush(Duration.ofMinutes(1))).isTrue();
+    assertThat(drainer.flush(Waiting.PATIENCE)).isTrue();
     assertThat(value("ebb.entries")).isEqualTo(1);
   }
 

@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertTimeoutPreemptively;
 import dev.ebbcache.cache.ResourceCache;
 import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.map.WeakKeyMap;
+import dev.ebbcache.testing.Waiting;
 import java.io.StringReader;
 import java.time.Duration;
 import java.util.concurrent.Semaphore;
@@ -31,7 +32,7 @@ class ScrapeUnderLocksTest extends BoundRegistry {
     holder = new Thread(call);
     holder.start();
     try {
-      eventually(() -> assertThat(gate.hasQueuedThreads()).isTrue());
+      Waiting.untilAsserted(() -> assertThat(gate.hasQueuedThreads()).isTrue());
       assertThat(assertTimeoutPreemptively(Duration.ofSeconds(30), () -> registry.scrape()))
           .contains("ebb_entries{component=\"x\"");
     } finally {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.ebbcache.CacheSizing;
 import dev.ebbcache.Component;
 import dev.ebbcache.cache.SoftCache;
+import dev.ebbcache.testing.Waiting;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.OptionalDouble;
@@ -98,7 +99,7 @@ class SizingMetersTest extends BoundRegistry {
                 .missCost(Duration.ofMillis(250))
                 .build());
 
-    afterCollections(
+    Waiting.collectUntilAsserted(
         () -> {
           for (int i = 0; i < 5000; i++) {
             cache.get(i % 50, key -> new byte[1000]);

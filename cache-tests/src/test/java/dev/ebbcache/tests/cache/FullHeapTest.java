@@ -24,7 +24,7 @@ import java.util.logging.Logger;
 class FullHeapTest {
   @OnEveryJvm
   void theBooksBalanceAfterOutOfMemoryErrors(Jvm jvm) {
-    jvm.scenario(Books.class).heap("24m").flags(MemoryHog.KEEP_FINALLY_BLOCKS).run();
+    MemoryHog.failingPromptly(jvm.scenario(Books.class)).heap("24m").run();
   }
 
   /** Notes what a class of Caffeine's tries to log, which a real logger has no memory to do. */

@@ -25,14 +25,15 @@ public final class MemoryHog {
 
   private boolean tookEverything;
 
-  /**
-   * Gives a scenario a heap in which, once it is full, every allocation fails, and soon. Shenandoah
-   * on JDK 17 would try for seconds each time.
-   */
+  /** Gives a scenario a heap in which, once it is full, every allocation fails, and soon. */
   public static Scenario inASmallHeap(Scenario scenario) {
+    return failingPromptly(scenario).heap("16m").flags("-XX:-UseGCOverheadLimit", "-XX:-UseTLAB");
+  }
+
+  /** Keeps finally blocks, and keeps Shenandoah on JDK 17 from trying for seconds each time. */
+  public static Scenario failingPromptly(Scenario scenario) {
     return scenario
-        .heap("16m")
-        .flags("-XX:-UseGCOverheadLimit", "-XX:-UseTLAB", KEEP_FINALLY_BLOCKS)
+        .flags(KEEP_FINALLY_BLOCKS)
         .flags("-XX:+IgnoreUnrecognizedVMOptions", "-XX:+UnlockExperimentalVMOptions")
         .flags("-XX:ShenandoahFullGCThreshold=0", "-XX:-ShenandoahPacing");
   }
