@@ -1,107 +1,45 @@
 package dev.ebbcache.tests.architecture;
 
-import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
-import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
-import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
-import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noMethods;
-import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
+import static dev.ebbcache.tests.architecture.HouseRule.ROOT;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.tngtech.archunit.base.DescribedPredicate;
-import com.tngtech.archunit.core.domain.JavaAccess;
-import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
-import com.tngtech.archunit.core.domain.JavaCodeUnit;
-import com.tngtech.archunit.core.domain.JavaModifier;
-import com.tngtech.archunit.core.domain.JavaType;
-import com.tngtech.archunit.core.domain.properties.HasModifiers;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import dev.ebbcache.Component;
+import java.io.IOException;
 import java.lang.module.ModuleDescriptor;
 import java.lang.module.ModuleFinder;
 import java.net.URISyntaxException;
 import java.net.URL;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CompletionStage;
-import java.util.concurrent.Executor;
-import java.util.concurrent.ForkJoinPool;
-import java.util.stream.Stream;
+import java.util.Map;
+import javax.tools.ToolProvider;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
-/** The package rules of cache-core. */
+/** Holds cache-core to each {@link HouseRule}, and shows that each can fail. */
 class ArchitectureTest {
-  private static final String ROOT = "dev.ebbcache";
-  private static final List<String> LAYERS = List.of("drain", "heap", "map", "cleanup", "cache");
-
   private static final URL LOCATION =
       Component.class.getProtectionDomain().getCodeSource().getLocation();
   private static final JavaClasses CORE = new ClassFileImporter().importUrl(LOCATION);
 
-  /** Mechanisms that a feature keeps in a package of their own. They know nothing of the caches. */
-  private static final String[] CACHE_MECHANISMS = {
-    ROOT + ".internal.size",
-    ROOT + ".internal.protect",
-    ROOT + ".internal.load",
-    ROOT + ".internal.upkeep",
-    ROOT + ".internal.resource"
-  };
-
-  /** The internal packages that belong to no layer, and so serve all of them. */
-  private static final DescribedPredicate<JavaClass> SUPPORT =
-      resideInAnyPackage(ROOT + ".internal..")
-          .and(
-              DescribedPredicate.not(
-                  resideInAnyPackage(
-                      LAYERS.stream()
-                          .map(layer -> ROOT + ".internal." + layer)
-                          .toArray(String[]::new))))
-          .and(DescribedPredicate.not(resideInAnyPackage(CACHE_MECHANISMS)));
-
-  @Test
-  void packagesUseOnlyThoseBelowThem() {
-    var layers =
-        layeredArchitecture()
-            .consideringOnlyDependenciesInLayers()
-            .ensureAllClassesAreContainedInArchitecture()
-            .layer("root")
-            .definedBy(ROOT)
-            .layer("support")
-            .definedBy(SUPPORT)
-            .optionalLayer("cache mechanisms")
-            .definedBy(CACHE_MECHANISMS);
-    for (String layer : LAYERS) {
-      layers = layers.layer(layer).definedBy(ROOT + "." + layer, ROOT + ".internal." + layer);
-    }
-    layers
-        .whereLayer("root")
-        .mayNotAccessAnyLayer()
-        .whereLayer("support")
-        .mayOnlyAccessLayers("root")
-        .whereLayer("drain")
-        .mayOnlyAccessLayers("root", "support")
-        .whereLayer("cache mechanisms")
-        .mayOnlyAccessLayers("root", "support", "drain", "cleanup")
-        .whereLayer("heap")
-        .mayOnlyAccessLayers("root", "support", "drain")
-        .whereLayer("map")
-        .mayOnlyAccessLayers("root", "support", "drain")
-        .whereLayer("cleanup")
-        .mayOnlyAccessLayers("root", "support", "drain")
-        .check(CORE);
+  @ParameterizedTest
+  @EnumSource
+  void theCoreKeeps(HouseRule rule) {
+    assertThat(CORE.contain(Component.class)).isTrue();
+    assertThat(rule.breaches(CORE)).isEmpty();
   }
 
   @Test
-  void theSizingLawUsesNothingElseOfEbb() {
-    String law = ROOT + ".internal.law";
-    noClasses()
-        .that()
-        .resideInAPackage(law)
-        .should()
-        .dependOnClassesThat(
-            resideInAnyPackage(ROOT + "..").and(DescribedPredicate.not(resideInAnyPackage(law))))
-        .check(CORE);
+  void everyClassThatMayCatchAFullHeapOrStackStillDoes() {
+    assertThat(
+            CORE.stream().filter(HouseRule::catchesFullHeapOrStack).map(HouseRule::outermostName))
+        .containsAll(HouseRule.MAY_CATCH.keySet());
   }
 
   @Test
@@ -119,115 +57,76 @@ class ArchitectureTest {
     assertThat(module.exports())
         .filteredOn(export -> !export.isQualified())
         .map(ModuleDescriptor.Exports::source)
-        .containsExactlyInAnyOrderElementsOf(
-            Stream.concat(Stream.of(ROOT), LAYERS.stream().map(layer -> ROOT + "." + layer))
-                .toList());
+        .containsExactlyInAnyOrderElementsOf(HouseRule.MAY_USE.keySet());
     assertThat(module.opens()).isEmpty();
   }
 
-  @Test
-  void theApiShowsOnlyJdkTypesAndItsOwn() {
-    List<JavaClass> api = CORE.stream().filter(ArchitectureTest::isApi).toList();
-    assertThat(api)
-        .isNotEmpty()
-        .allSatisfy(
-            type ->
-                assertThat(typesShownBy(type))
-                    .as("types in the signatures of %s", type.getName())
-                    .allMatch(
-                        shown ->
-                            shown.isPrimitive()
-                                || shown.getPackageName().startsWith("java.")
-                                || isApi(shown)));
+  @ParameterizedTest
+  @EnumSource
+  void anOffenderBreaks(HouseRule rule, @TempDir Path directory) throws IOException {
+    assertThat(rule.breaches(compile(offenderOf(rule), directory)))
+        .anyMatch(breach -> breach.contains("Offender"));
   }
 
-  @Test
-  void dependsOnlyOnTheJdkCaffeineSlf4jAndJspecify() {
-    classes()
-        .should()
-        .onlyDependOnClassesThat(
-            resideInAnyPackage(
-                ROOT + "..",
-                "java..",
-                "javax.management..",
-                "com.sun.management",
-                "com.github.benmanes.caffeine..",
-                "org.slf4j..",
-                "org.jspecify.."))
-        .check(CORE);
+  /** Returns the source of public types, by their names below the root package. */
+  private static Map<String, String> offenderOf(HouseRule rule) {
+    return switch (rule) {
+      case PACKAGES_USE_ONLY_WHAT_THE_TABLE_ALLOWS ->
+          offenderIn("map", "dev.ebbcache.heap.HeapBudget budget;");
+      case EVERY_PACKAGE_IS_IN_THE_TABLE_OR_INTERNAL -> offenderIn("util", "");
+      case INTERNAL_PACKAGES_USE_NO_FEATURE ->
+          offenderIn("internal.view", "dev.ebbcache.drain.Drainer drainer;");
+      case NO_PACKAGES_USE_EACH_OTHER_IN_A_CIRCLE ->
+          Map.of(
+              "internal.a.Offender", "class Offender { dev.ebbcache.internal.b.Other other; }",
+              "internal.b.Other", "class Other { dev.ebbcache.internal.a.Offender first; }");
+      case THE_SIZING_LAW_KNOWS_NO_COMPONENT ->
+          offenderIn("internal.law", "dev.ebbcache.Component component;");
+      case NO_TWO_CLASSES_SHARE_A_NAME ->
+          Map.of(
+              "map.Offender", "class Offender {}",
+              "cache.Outer", "class Outer { private record Offender() {} }");
+      case ONLY_THE_LOW_MEMORY_PACKAGE_CATCHES_A_FULL_HEAP_OR_STACK ->
+          offenderIn(
+              "map", "Runnable r = () -> { try { notify(); } catch (OutOfMemoryError e) {} };");
+      case ONLY_THE_LOG_STARTS_SLF4J ->
+          offenderIn("map", "Object log = org.slf4j.LoggerFactory.getLogger(getClass());");
+      case A_SNAPSHOT_IS_A_RECORD_INSIDE_THE_CLASS_THAT_FILLS_IT ->
+          Map.of(
+              "map.SomeStats", "interface SomeStats {}",
+              "map.Offender", "record Offender() implements SomeStats {}");
+      case THE_API_SHOWS_ONLY_JDK_TYPES_AND_ITS_OWN ->
+          offenderIn("map", "public java.util.List<org.slf4j.Logger> loggers;");
+      case ONLY_THE_JDK_CAFFEINE_SLF4J_AND_JSPECIFY_ARE_USED ->
+          offenderIn("map", "org.junit.jupiter.api.Test test;");
+      case ONLY_THE_CACHES_USE_CAFFEINE ->
+          offenderIn("map", "com.github.benmanes.caffeine.cache.Ticker ticker;");
+      case NOTHING_USES_UNSAFE -> offenderIn("map", "class Unsafe {} Unsafe unsafe;");
+      case NOTHING_HAS_A_FINALIZER ->
+          offenderIn("map", "@SuppressWarnings(\"all\") protected void finalize() {}");
+      case NOTHING_USES_THE_COMMON_POOL ->
+          offenderIn("map", "Object f = java.util.concurrent.CompletableFuture.runAsync(null);");
+    };
   }
 
-  @Test
-  void onlyTheCachesUseCaffeine() {
-    noClasses()
-        .that()
-        .resideOutsideOfPackages(
-            ROOT + ".cache", ROOT + ".internal.upkeep", ROOT + ".internal.resource")
-        .should()
-        .dependOnClassesThat()
-        .resideInAPackage("com.github.benmanes..")
-        .check(CORE);
+  private static Map<String, String> offenderIn(String room, String members) {
+    return Map.of(room + ".Offender", "class Offender { " + members + " }");
   }
 
-  @Test
-  void nothingUsesUnsafeOrFinalize() {
-    noClasses().should().dependOnClassesThat().haveSimpleName("Unsafe").check(CORE);
-    noMethods().should().haveName("finalize").check(CORE);
-  }
-
-  @Test
-  void nothingUsesTheCommonPool() {
-    noClasses()
-        .should()
-        .accessTargetWhere(
-            DescribedPredicate.describe(
-                "the common pool runs it", ArchitectureTest::usesCommonPool))
-        .check(CORE);
-  }
-
-  private static boolean usesCommonPool(JavaAccess<?> access) {
-    JavaClass owner = access.getTargetOwner();
-    String name = access.getName();
-    if (owner.isAssignableTo(CompletionStage.class)) {
-      boolean takesExecutor = access.getTarget().getFullName().contains(Executor.class.getName());
-      return (name.endsWith("Async")
-              || name.equals("delayedExecutor")
-              || name.equals("defaultExecutor"))
-          && !takesExecutor;
+  private static JavaClasses compile(Map<String, String> sources, Path directory)
+      throws IOException {
+    List<String> arguments = new ArrayList<>(List.of("-proc:none", "-d", directory.toString()));
+    for (var source : sources.entrySet()) {
+      String name = ROOT + "." + source.getKey();
+      int dot = name.lastIndexOf('.');
+      String text = "package " + name.substring(0, dot) + "; public " + source.getValue();
+      arguments.add(
+          Files.writeString(directory.resolve(name.substring(dot + 1) + ".java"), text).toString());
     }
-    return (owner.isEquivalentTo(ForkJoinPool.class) && name.equals("commonPool"))
-        || (owner.getPackageName().startsWith("java.util") && name.startsWith("parallel"));
-  }
-
-  private static boolean isApi(JavaClass type) {
-    return type.getPackageName().startsWith(ROOT)
-        && !type.getPackageName().startsWith(ROOT + ".internal")
-        && isVisible(type)
-        && type.getEnclosingClass().map(ArchitectureTest::isApi).orElse(true);
-  }
-
-  private static boolean isVisible(HasModifiers member) {
-    return member.getModifiers().contains(JavaModifier.PUBLIC)
-        || member.getModifiers().contains(JavaModifier.PROTECTED);
-  }
-
-  private static List<JavaClass> typesShownBy(JavaClass type) {
-    List<JavaType> shown = new ArrayList<>(type.getInterfaces());
-    // A package-private superclass is an implementation detail that callers cannot name.
-    type.getSuperclass().filter(parent -> isVisible(parent.toErasure())).ifPresent(shown::add);
-    type.getFields().stream()
-        .filter(ArchitectureTest::isVisible)
-        .forEach(field -> shown.add(field.getType()));
-    for (JavaCodeUnit unit : type.getCodeUnits()) {
-      if (isVisible(unit)) {
-        shown.add(unit.getReturnType());
-        shown.addAll(unit.getParameterTypes());
-        shown.addAll(unit.getExceptionTypes());
-      }
-    }
-    return shown.stream()
-        .flatMap(each -> each.getAllInvolvedRawTypes().stream())
-        .distinct()
-        .toList();
+    assertThat(
+            ToolProvider.getSystemJavaCompiler()
+                .run(null, null, null, arguments.toArray(String[]::new)))
+        .isZero();
+    return new ClassFileImporter().importPath(directory);
   }
 }
