@@ -5,12 +5,12 @@ import dev.ebbcache.heap.Account.Squeeze;
 import dev.ebbcache.heap.Policy.Aim;
 import dev.ebbcache.internal.law.FairShares;
 import dev.ebbcache.internal.law.SizingLaw;
-import dev.ebbcache.internal.law.SizingLaw.Claim;
+import dev.ebbcache.internal.law.SizingLaw.Bid;
 import dev.ebbcache.internal.law.SizingLaw.Terms;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Puts the caches' claims to the sizing law after one reading, and makes limits of its answer. */
+/** Puts the caches' bids to the sizing law after one reading, and makes limits of its answer. */
 final class Allocator {
   /**
    * Every cache may hold this much, so that one that wakes up need not wait for a collection. With
@@ -39,7 +39,7 @@ final class Allocator {
   private final Aim aim;
   private final double budget;
   private final double least;
-  private final List<Claim> claims = new ArrayList<>();
+  private final List<Bid> bids = new ArrayList<>();
   private final double[] shares;
   private final double spare;
 
@@ -50,21 +50,20 @@ final class Allocator {
     budget = terms.budget();
     least = budget * Math.min(LEAST_SHARE, ALL_LEAST_SHARES / accounts.size());
     for (Account account : accounts) {
-      claims.add(
-          claim(account, aim == Aim.TIME ? account.worth.assumedMissSeconds() / threads : 1));
+      bids.add(bid(account, aim == Aim.TIME ? account.worth.assumedMissSeconds() / threads : 1));
     }
-    shares = SizingLaw.divide(claims, terms);
+    shares = SizingLaw.divide(bids, terms);
     spare = Math.max(0, budget - sum(shares));
   }
 
   /** A cache asks for what it could store before the next reading, and at most for double. */
-  private Claim claim(Account account, double hitValue) {
+  private Bid bid(Account account, double hitValue) {
     double lately = (account.shed > 0 ? account.inserted : account.grown) * account.unitBytes();
     double most = Math.max(account.bytes(), Math.max(least, account.entryBytes()));
     account.appetite = Math.min(most, Math.max(2 * lately, APPETITE_FADE * account.appetite));
     long own = account.counters.maximumWeight();
     double want = Math.min(own * account.unitBytes(), account.bytes() + account.appetite);
-    return new Claim(
+    return new Bid(
         account.worth, account.entryBytes(), want, least, own != Long.MAX_VALUE, hitValue);
   }
 
@@ -83,8 +82,8 @@ final class Allocator {
         account.conclude(Rule.NONE, Squeeze.NONE);
         continue;
       }
-      boolean refused = shares[i] < claims.get(i).want() - 1;
-      double bytes = shares[i] + (refused ? lingers * lingering[i] : headroom(claims.get(i)));
+      boolean refused = shares[i] < bids.get(i).want() - 1;
+      double bytes = shares[i] + (refused ? lingers * lingering[i] : headroom(bids.get(i)));
       setLimit(account, Math.max(least, bytes));
       Rule rule = refused && spare > 1 ? Rule.COST : Rule.PRESSURE;
       account.conclude(rule, squeeze(account, rule, refused && bytes <= 2 * least, underPressure));
@@ -92,8 +91,8 @@ final class Allocator {
   }
 
   /** Each that got its wish may take all that is spare. They overshoot by a nursery at the most. */
-  private double headroom(Claim claim) {
-    return claim.bounded() ? Math.max(spare, BOUNDED_ADVANCE * budget) : spare;
+  private double headroom(Bid bid) {
+    return bid.bounded() ? Math.max(spare, BOUNDED_ADVANCE * budget) : spare;
   }
 
   private void setLimit(Account account, double bytes) {
@@ -124,7 +123,7 @@ final class Allocator {
 
   /** Divides the protection among the caches, busy ones first. */
   void protect(double protection) {
-    double[] protectedShares = FairShares.divide(protection, shares, SizingLaw.activity(claims));
+    double[] protectedShares = FairShares.divide(protection, shares, SizingLaw.activity(bids));
     double each = Math.max(0, protection - sum(protectedShares)) / shares.length;
     for (int i = 0; i < shares.length; i++) {
       Account account = accounts.get(i);

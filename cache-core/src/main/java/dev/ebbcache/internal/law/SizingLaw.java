@@ -19,7 +19,7 @@ import java.util.function.DoubleUnaryOperator;
  * </ol>
  */
 public final class SizingLaw {
-  /** So that one vast maximum cannot empty them, the other caches keep a claim on this share. */
+  /** So that one vast maximum cannot empty them, the other caches keep a bid on this share. */
   private static final double UNBOUNDED_SHARE = 0.25;
 
   /** An idle cache counts as this share of an average one, so that it is not emptied outright. */
@@ -33,7 +33,7 @@ public final class SizingLaw {
    * @param bounded whether it has a maximum of its own
    * @param hitValue the share of the application's time that one more hit a second would save
    */
-  public record Claim(
+  public record Bid(
       Worth worth, double entryBytes, double want, double least, boolean bounded, double hitValue) {
 
     /** Whether it may be trimmed for cost. */
@@ -52,42 +52,43 @@ public final class SizingLaw {
    */
   public record Terms(double budget, double free, DoubleUnaryOperator affordable) {}
 
-  /** The bytes from the end of the offer before up to {@code end}, all of which gain the same. */
-  private record Offer(int cache, double end, double gain) implements Comparable<Offer> {
+  /**
+   * The bytes from the end of the increment before up to {@code end}, all of which gain the same.
+   */
+  private record Increment(int cache, double end, double gain) implements Comparable<Increment> {
     @Override
-    public int compareTo(Offer other) {
+    public int compareTo(Increment other) {
       return Double.compare(other.gain, gain);
     }
   }
 
-  private final List<Claim> claims;
+  private final List<Bid> bids;
   private final Terms terms;
   private final double[] weights;
   private final double[] bytes;
   private double total;
 
-  private SizingLaw(List<Claim> claims, Terms terms) {
-    this.claims = claims;
+  private SizingLaw(List<Bid> bids, Terms terms) {
+    this.bids = bids;
     this.terms = terms;
-    this.weights = activity(claims);
-    this.bytes = new double[claims.size()];
+    this.weights = activity(bids);
+    this.bytes = new double[bids.size()];
   }
 
-  /** Returns the bytes for each claim. */
-  public static double[] divide(List<Claim> claims, Terms terms) {
-    return new SizingLaw(claims, terms).divide();
+  /** Returns the bytes for each bid. */
+  public static double[] divide(List<Bid> bids, Terms terms) {
+    return new SizingLaw(bids, terms).divide();
   }
 
   /** Positive weights in proportion to how often the caches are asked. */
-  public static double[] activity(List<Claim> claims) {
+  public static double[] activity(List<Bid> bids) {
     double all = 0;
-    for (Claim claim : claims) {
-      all += claim.worth().requestsPerSecond();
+    for (Bid bid : bids) {
+      all += bid.worth().requestsPerSecond();
     }
-    double[] weights = new double[claims.size()];
+    double[] weights = new double[bids.size()];
     for (int i = 0; i < weights.length; i++) {
-      weights[i] =
-          claims.get(i).worth().requestsPerSecond() + 1 + IDLE_WEIGHT * all / weights.length;
+      weights[i] = bids.get(i).worth().requestsPerSecond() + 1 + IDLE_WEIGHT * all / weights.length;
     }
     return weights;
   }
@@ -99,12 +100,12 @@ public final class SizingLaw {
     double[] all = new double[bytes.length];
     double unbounded = 0;
     for (int i = 0; i < bytes.length; i++) {
-      Claim claim = claims.get(i);
-      all[i] = claim.want();
-      least[i] = Math.min(claim.want(), claim.least());
-      bounded[i] = claim.bounded() ? claim.want() : 0;
-      exempt[i] = claim.pays() ? 0 : claim.want();
-      unbounded += claim.bounded() ? 0 : claim.want() - least[i];
+      Bid bid = bids.get(i);
+      all[i] = bid.want();
+      least[i] = Math.min(bid.want(), bid.least());
+      bounded[i] = bid.bounded() ? bid.want() : 0;
+      exempt[i] = bid.pays() ? 0 : bid.want();
+      unbounded += bid.bounded() ? 0 : bid.want() - least[i];
     }
     share(least, terms.budget());
     share(bounded, terms.budget() - Math.min(unbounded, UNBOUNDED_SHARE * terms.budget()));
@@ -128,30 +129,33 @@ public final class SizingLaw {
   }
 
   private void sell() {
-    for (Offer offer : offersByGain()) {
-      double affordable = Math.max(terms.free(), terms.affordable().applyAsDouble(offer.gain()));
+    for (Increment increment : incrementsByGain()) {
+      double affordable =
+          Math.max(terms.free(), terms.affordable().applyAsDouble(increment.gain()));
       double left = Math.min(terms.budget(), affordable) - total;
       if (left <= 0) {
         return;
       }
-      give(offer.cache(), Math.max(0, Math.min(left, offer.end() - bytes[offer.cache()])));
+      give(
+          increment.cache(),
+          Math.max(0, Math.min(left, increment.end() - bytes[increment.cache()])));
     }
   }
 
-  private List<Offer> offersByGain() {
-    List<Offer> offers = new ArrayList<>();
+  private List<Increment> incrementsByGain() {
+    List<Increment> increments = new ArrayList<>();
     for (int i = 0; i < bytes.length; i++) {
-      Claim claim = claims.get(i);
-      MissCurve curve = claim.worth().curve();
-      double scale = claim.worth().requestsPerSecond() * claim.hitValue() / claim.entryBytes();
+      Bid bid = bids.get(i);
+      MissCurve curve = bid.worth().curve();
+      double scale = bid.worth().requestsPerSecond() * bid.hitValue() / bid.entryBytes();
       double end = 0;
-      for (int piece = 0; piece < curve.pieces() && end < claim.want() && scale > 0; piece++) {
-        end = Math.min(claim.want(), curve.endOf(piece) * claim.entryBytes());
-        offers.add(new Offer(i, end, curve.gainIn(piece) * scale));
+      for (int piece = 0; piece < curve.pieces() && end < bid.want() && scale > 0; piece++) {
+        end = Math.min(bid.want(), curve.endOf(piece) * bid.entryBytes());
+        increments.add(new Increment(i, end, curve.gainIn(piece) * scale));
       }
     }
-    offers.sort(null);
-    return offers;
+    increments.sort(null);
+    return increments;
   }
 
   private void give(int cache, double amount) {

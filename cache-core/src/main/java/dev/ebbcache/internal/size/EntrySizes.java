@@ -130,17 +130,17 @@ public final class EntrySizes {
     }
     long steps = Math.min(available, STEPS_PER_SAMPLE + (long) STEPS_PER_INSERT * inserts);
     inserts = 0;
-    Round round = new Round(steps);
-    boolean sawAll = round.draw();
-    allowance.spend(round.spent);
-    if (round.entries.isEmpty()) {
+    Sampling sampling = new Sampling(steps);
+    boolean sawAll = sampling.draw();
+    allowance.spend(sampling.spent);
+    if (sampling.entries.isEmpty()) {
       return;
     }
     if (sawAll) {
       recent.clear();
     }
-    double mean = recent.add(round.summary());
-    String obstacle = round.frequentObstacle();
+    double mean = recent.add(sampling.summary());
+    String obstacle = sampling.frequentObstacle();
     partial = obstacle != null;
     if (Double.isNaN(meanBytes) || Math.abs(mean - meanBytes) > SMALLEST_CHANGE * meanBytes) {
       meanBytes = mean;
@@ -158,7 +158,7 @@ public final class EntrySizes {
   }
 
   /** The taking of one sample. */
-  private final class Round {
+  private final class Sampling {
     final List<Sized<?>> entries = new ArrayList<>();
     long spent;
 
@@ -166,7 +166,7 @@ public final class EntrySizes {
     private final long count = entryCount.getAsLong();
     private final long steps;
 
-    Round(long steps) {
+    Sampling(long steps) {
       this.steps = steps;
     }
 
@@ -221,8 +221,8 @@ public final class EntrySizes {
       }
     }
 
-    /** What this round says about the mean of all entries. */
-    RecentMean.Sample summary() {
+    /** What this sampling says about the mean of all entries. */
+    RecentMean.Summary summary() {
       int unprotected = 0;
       double sum = 0;
       double squares = 0;
@@ -238,13 +238,13 @@ public final class EntrySizes {
       double knownBytes = (double) protectedBytes;
       if (unprotected == 0) {
         double mean = known == 0 ? (double) footprints.get(0).ownBytes() : knownBytes / known;
-        return new RecentMean.Sample(1, mean, 0);
+        return new RecentMean.Summary(1, mean, 0);
       }
       double mean = sum / unprotected;
       double variance = Math.max(0, squares / unprotected - mean * mean);
       double all = Math.max((double) count, known + unprotected);
       double rest = (all - known) / all;
-      return new RecentMean.Sample(
+      return new RecentMean.Summary(
           unprotected, knownBytes / all + rest * mean, rest * rest * variance);
     }
 

@@ -20,21 +20,21 @@ final class RecentMean {
   private static final double TOLERANCE = 0.02;
 
   /** The newest first. */
-  private final List<Sample> samples = new ArrayList<>();
+  private final List<Summary> samples = new ArrayList<>();
 
   /** The mean and the variance of {@code count} entries. */
-  record Sample(long count, double mean, double variance) {
+  record Summary(long count, double mean, double variance) {
 
     /** Leaves out the variance between the two, or a change would explain itself. */
-    private Sample plus(Sample other) {
+    private Summary plus(Summary other) {
       long total = count + other.count;
-      return new Sample(
+      return new Summary(
           total,
           (count * mean + other.count * other.mean) / total,
           (count * variance + other.count * other.variance) / total);
     }
 
-    private boolean agreesWith(Sample whole) {
+    private boolean agreesWith(Summary whole) {
       double error = Math.sqrt(Math.max(variance, whole.variance) / count);
       return Math.abs(mean - whole.mean) <= STANDARD_ERRORS * error + TOLERANCE * mean;
     }
@@ -45,11 +45,11 @@ final class RecentMean {
   }
 
   /** Returns the mean with this sample. */
-  double add(Sample newest) {
+  double add(Summary newest) {
     samples.add(0, newest);
-    List<Sample> windows = new ArrayList<>(List.of(newest));
+    List<Summary> windows = new ArrayList<>(List.of(newest));
     for (int n = 1; n < Math.min(samples.size(), MOST_SAMPLES); n++) {
-      Sample longer = windows.get(n - 1).plus(samples.get(n));
+      Summary longer = windows.get(n - 1).plus(samples.get(n));
       if (!allAgree(windows, longer)) {
         break;
       }
@@ -61,8 +61,8 @@ final class RecentMean {
     return windows.get(windows.size() - 1).mean;
   }
 
-  private static boolean allAgree(List<Sample> windows, Sample longer) {
-    for (Sample window : windows) {
+  private static boolean allAgree(List<Summary> windows, Summary longer) {
+    for (Summary window : windows) {
       if (!window.agreesWith(longer)) {
         return false;
       }

@@ -22,7 +22,7 @@ class RecentMeanTest {
       squares += size * size;
     }
     double mean = sum / SAMPLE;
-    return recent.add(new RecentMean.Sample(SAMPLE, mean, squares / SAMPLE - mean * mean));
+    return recent.add(new RecentMean.Summary(SAMPLE, mean, squares / SAMPLE - mean * mean));
   }
 
   @Test
