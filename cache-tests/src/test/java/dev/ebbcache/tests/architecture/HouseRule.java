@@ -203,7 +203,15 @@ enum HouseRule {
 
   /** The other classes that catch a full heap or stack, and why they cannot leave it to a step. */
   static final Map<String, String> MAY_CATCH =
-      Map.ofEntries(entry("LogText", "a user's toString may recurse without end"));
+      Map.ofEntries(
+          entry("LogText", "a user's toString may recurse without end"),
+          entry(
+              "RemovalNotifier", "it reports the error itself, and must not wait on a full stack"),
+          entry("RegistrationTable", "it frees a spin lock where there is no stack for a call"),
+          entry("Registration", "it marks what has happened where there is no stack for a call"),
+          entry("Loads", "it gives a load up where there is no stack for a call"),
+          entry("AsyncLoad", "it does as Loads does, and fails a future with the error itself"),
+          entry("Upkeep", "it hides a full heap from Caffeine, but must pass a full stack on"));
 
   /** Describes each place where the classes break this rule. */
   abstract Stream<String> breaches(JavaClasses classes);
