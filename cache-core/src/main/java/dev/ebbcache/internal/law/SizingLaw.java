@@ -19,7 +19,7 @@ import java.util.function.DoubleUnaryOperator;
  * </ol>
  */
 public final class SizingLaw {
-  /** So that one vast maximum cannot empty them, the other caches keep a bid on this share. */
+  /** So that one vast maximum cannot empty them, the other caches keep a right to this share. */
   private static final double UNBOUNDED_SHARE = 0.25;
 
   /** An idle cache counts as this share of an average one, so that it is not emptied outright. */

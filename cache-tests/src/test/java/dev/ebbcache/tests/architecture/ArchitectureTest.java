@@ -103,7 +103,9 @@ class ArchitectureTest {
           offenderIn("map", "com.github.benmanes.caffeine.cache.Ticker ticker;");
       case NOTHING_USES_UNSAFE -> offenderIn("map", "class Unsafe {} Unsafe unsafe;");
       case NOTHING_HAS_A_FINALIZER ->
-          offenderIn("map", "@SuppressWarnings(\"all\") protected void finalize() {}");
+          offenderIn(
+              "map",
+              "@SuppressWarnings({\"deprecation\", \"removal\"}) protected void finalize() {}");
       case NOTHING_USES_THE_COMMON_POOL ->
           offenderIn("map", "Object f = java.util.concurrent.CompletableFuture.runAsync(null);");
     };

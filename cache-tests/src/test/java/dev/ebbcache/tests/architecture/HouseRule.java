@@ -1,6 +1,5 @@
 package dev.ebbcache.tests.architecture;
 
-import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static java.util.Map.entry;
 
@@ -47,7 +46,10 @@ enum HouseRule {
       return uses(
           classes,
           (user, used) ->
-              isInternal(user) && isEbb(used) && !isInternal(used) && !isIn(used, ROOT));
+              isInternal(user)
+                  && isEbb(used)
+                  && !isInternal(used)
+                  && !used.getPackageName().equals(ROOT));
     }
   },
 
@@ -124,7 +126,7 @@ enum HouseRule {
     @Override
     Stream<String> breaches(JavaClasses classes) {
       Predicate<JavaClass> fit =
-          shown -> shown.isPrimitive() || isIn(shown, "java..") || isApi(shown);
+          shown -> shown.isPrimitive() || isIn(shown, "java") || isApi(shown);
       return names(classes, type -> isApi(type) && !typesShownBy(type).stream().allMatch(fit));
     }
   },
@@ -136,14 +138,15 @@ enum HouseRule {
           classes,
           (user, used) ->
               !isEbb(used)
+                  && !used.isPrimitive()
                   && !isIn(
                       used,
-                      "java..",
-                      "javax.management..",
+                      "java",
+                      "javax.management",
                       "com.sun.management",
                       CAFFEINE,
-                      "org.slf4j..",
-                      "org.jspecify.."));
+                      "org.slf4j",
+                      "org.jspecify"));
     }
   },
 
@@ -189,7 +192,7 @@ enum HouseRule {
   private static final String INTERNAL = ROOT + ".internal";
   private static final String LAW = INTERNAL + ".law";
   private static final String LOW_MEMORY = INTERNAL + ".lowmemory";
-  private static final String CAFFEINE = "com.github.benmanes.caffeine..";
+  private static final String CAFFEINE = "com.github.benmanes.caffeine";
 
   /** The public packages, and what else of Ebb each may use. */
   static final Map<String, Set<String>> MAY_USE =
@@ -241,16 +244,17 @@ enum HouseRule {
         .map(Dependency::getDescription);
   }
 
+  /** Whether the type is in one of the packages, or below it. */
   private static boolean isIn(JavaClass type, String... packages) {
-    return resideInAnyPackage(packages).test(type);
+    return Stream.of(packages).anyMatch(name -> type.getName().startsWith(name + "."));
   }
 
   private static boolean isEbb(JavaClass type) {
-    return isIn(type, ROOT + "..");
+    return isIn(type, ROOT);
   }
 
   private static boolean isInternal(JavaClass type) {
-    return isIn(type, INTERNAL + "..");
+    return isIn(type, INTERNAL);
   }
 
   private static boolean isAllowed(JavaClass user, JavaClass used) {
