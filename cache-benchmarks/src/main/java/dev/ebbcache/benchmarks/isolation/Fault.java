@@ -12,7 +12,9 @@ enum Fault {
   /** The listener returns at once, so nothing slows the neighbour's writer. */
   FLOOD,
   /** As slow as the slow listener, but on a processor. */
-  COMPUTING_LISTENER;
+  COMPUTING_LISTENER,
+  /** The control for a flood: the neighbour's thread is as busy, but uses nothing of Ebb. */
+  BUSY_THREAD;
 
   private static final long SLOW_NANOS = TimeUnit.MILLISECONDS.toNanos(40);
 
@@ -22,7 +24,7 @@ enum Fault {
       case SLOW_LISTENER, SLOW_REFRESH -> await(over, SLOW_NANOS);
       case BLOCKED_LISTENER -> await(over, Long.MAX_VALUE);
       case THROWING_LISTENER -> throw new IllegalStateException("on purpose");
-      case FLOOD -> {}
+      case FLOOD, BUSY_THREAD -> {}
       case COMPUTING_LISTENER -> {
         long start = System.nanoTime();
         while (over.getCount() > 0 && System.nanoTime() - start < SLOW_NANOS) {

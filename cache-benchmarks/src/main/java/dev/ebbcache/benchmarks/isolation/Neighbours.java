@@ -22,9 +22,11 @@ final class Neighbours {
     for (int i = 0; i < count; i++) {
       Thread thread =
           new Thread(
-              fault == Fault.SLOW_REFRESH
-                  ? () -> refresh(drainer, fault)
-                  : () -> overwrite(drainer, fault));
+              switch (fault) {
+                case SLOW_REFRESH -> () -> refresh(drainer, fault);
+                case BUSY_THREAD -> this::spin;
+                default -> () -> overwrite(drainer, fault);
+              });
       thread.setDaemon(true);
       threads.add(thread);
       thread.start();
@@ -39,6 +41,12 @@ final class Neighbours {
             .build();
     for (long i = 0; over.getCount() > 0; i++) {
       cache.put((int) (i % KEYS), i);
+    }
+  }
+
+  private void spin() {
+    while (over.getCount() > 0) {
+      Thread.onSpinWait();
     }
   }
 
