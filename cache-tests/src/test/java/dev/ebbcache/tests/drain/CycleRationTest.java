@@ -1,0 +1,51 @@
+package dev.ebbcache.tests.drain;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.ebbcache.drain.Drainer;
+import dev.ebbcache.internal.drain.Census;
+import dev.ebbcache.internal.drain.MapLane;
+import dev.ebbcache.tests.fork.Collector;
+import dev.ebbcache.tests.fork.Jvm;
+import java.lang.ref.Reference;
+import java.lang.ref.WeakReference;
+import java.util.concurrent.atomic.AtomicLong;
+import org.junit.jupiter.api.Test;
+
+class CycleRationTest {
+  @Test
+  void onlyGrowthIsRationedAndItCannotOutrunAConcurrentCollector() {
+    Jvm.current()
+        .with(Collector.ZGC)
+        .scenario(Growth.class)
+        .heap("128m")
+        .flags("-XX:-ZProactive")
+        .run();
+  }
+
+  /** The components only claim to hold references, so no allocation prompts a cycle. */
+  static final class Growth {
+    private static final long RATION = Runtime.getRuntime().maxMemory() / 4 / 96;
+
+    public static void main(String[] args) {
+      byte[][] overHalfOfTheHeap = new byte[70 * 16][64_000];
+      MapLane steady = MapLane.open(Drainer.shared(), "map", "steady");
+      MapLane growing = MapLane.open(Drainer.shared(), "map", "growing");
+      System.gc();
+
+      for (long i = 0; i < 2 * RATION; i++) {
+        steady.referenceCreated(steady, () -> 2 * RATION);
+      }
+      assertThat(Drainer.shared().stats().throttledWriteCount()).isZero();
+
+      WeakReference<Object> canary = new WeakReference<>(new Object());
+      AtomicLong held = new AtomicLong();
+      Census census = held::get;
+      while (held.incrementAndGet() < RATION * 3 / 2) {
+        growing.referenceCreated(growing, census);
+      }
+      assertThat(canary.refersTo(null)).as("a cycle has looked at the references").isTrue();
+      Reference.reachabilityFence(overHalfOfTheHeap);
+    }
+  }
+}
