@@ -34,6 +34,9 @@ final class Pricing {
 
   private double application = Double.NaN;
 
+  /** By how much {@link #application} is above the latest figure. */
+  private double behind;
+
   Pricing(boolean fixedOldPool) {
     this.fixedOldPool = fixedOldPool;
   }
@@ -45,8 +48,9 @@ final class Pricing {
 
   /** The application now holds {@code bytes}, {@code seconds} after the last call. */
   void follow(double bytes, double seconds) {
-    double behind = Double.isNaN(application) ? 0 : application - bytes;
-    application = bytes + behind * Math.exp(-seconds / APPLICATION_SECONDS);
+    double kept = Math.exp(-seconds / APPLICATION_SECONDS);
+    behind = Double.isNaN(application) ? 0 : (application - bytes) * kept;
+    application = bytes + behind;
   }
 
   /** Before the reading, the application's {@code threads} were at work for {@code seconds}. */
@@ -71,7 +75,8 @@ final class Pricing {
       entries += (double) account.entries;
     }
     double small = Math.max(SMALL_SHARE * room, SMALL_ENTRIES * bytes / Math.max(1, entries));
-    double free = Math.max(small, cost.liveAtCost(IDLE_COST) * room - others);
+    // Room that was given up counts at once here: an idle collector may not run again for long.
+    double free = Math.max(small, cost.liveAtCost(IDLE_COST) * room - others + Math.max(0, behind));
     return new Terms(budget, free, gain -> cost.liveAtSlope(gain * room) * room - others);
   }
 }

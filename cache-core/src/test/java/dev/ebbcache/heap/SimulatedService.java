@@ -25,7 +25,6 @@ final class SimulatedService {
   static final long HEAP = 1000 * MB;
   static final long HEAP_ENTRIES = HEAP / ENTRY;
 
-  private static final long APPLICATION = 100 * MB;
   private static final long REQUEST_NANOS = 10_000;
   private static final long STALL_NANOS = 4_000_000;
   private static final long COLLECTION_INTERVAL_NANOS = 100_000_000;
@@ -116,6 +115,8 @@ final class SimulatedService {
   /** The time that loads lose to other threads, a few milliseconds at once, over their own. */
   double stallShare;
 
+  long applicationBytes = 100 * MB;
+
   private final SplittableRandom random;
   private final BudgetController controller;
   private final List<Cache> caches = new ArrayList<>();
@@ -175,13 +176,19 @@ final class SimulatedService {
     return (double) (served - servedBefore) * 1e9 / (double) (nanos - start);
   }
 
+  /** Lets time pass with no request and no collection. */
+  void rest(Duration time) {
+    nanos += time.toNanos();
+  }
+
   private boolean isStalled(long duringNanos) {
     return random.nextDouble() * STALL_NANOS < stallShare * (double) duringNanos;
   }
 
   private void collect(long ran) {
     long live =
-        APPLICATION + caches.stream().mapToLong(cache -> cache.entries * cache.entryBytes).sum();
+        applicationBytes
+            + caches.stream().mapToLong(cache -> cache.entries * cache.entryBytes).sum();
     double pause = (double) ran * collectorCost * (double) live / (0.95 * HEAP - (double) live);
     nanos += (long) pause;
     Work work = new Work(pause / 1e9, 0, true, 1, HEAP);

@@ -1,5 +1,6 @@
 package dev.ebbcache.heap;
 
+import static dev.ebbcache.heap.PaperCache.MB;
 import static dev.ebbcache.heap.SimulatedService.HEAP_ENTRIES;
 import static dev.ebbcache.heap.SimulatedService.loop;
 import static dev.ebbcache.heap.SimulatedService.neverAgain;
@@ -237,6 +238,30 @@ class SizingLawTest {
     service.run(5);
 
     assertThat(cache.share()).isGreaterThan(0.66);
+  }
+
+  @Test
+  void roomThatTheApplicationGivesUpIsFreeAtOnceWhileTheCollectorIsNearlyIdle() {
+    service.collectorCost = 0.0001;
+    service.applicationBytes = 700 * MB;
+    Cache cache = service.add(neverAgain(), 2);
+    service.run(5);
+    service.applicationBytes = 100 * MB;
+    service.run(0.5);
+
+    assertThat(cache.account.sizing().rule()).isEqualTo(Rule.PRESSURE);
+    assertThat(cache.share()).isGreaterThan(0.66);
+  }
+
+  @Test
+  void aNightWithoutCollectionsIsSoonForgotten() {
+    service.add(service.zipf(4), 2);
+    service.run(15);
+    double usual = service.run(2);
+    service.rest(Duration.ofHours(8));
+    service.run(15);
+
+    assertThat(service.run(2) / usual).isGreaterThan(0.9);
   }
 
   @Test

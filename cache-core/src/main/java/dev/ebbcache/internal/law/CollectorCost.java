@@ -31,9 +31,10 @@ public final class CollectorCost {
    */
   public void update(double ran, double lost, boolean isYoung, double live, double committed) {
     double free = Math.max(LEAST_SHARE, Math.min(1, committed) - live);
-    young.waited += ran;
-    old.waited += ran;
-    (isYoung ? young : old).add(lost * free / Math.max(LEAST_SHARE, live));
+    double weight = Gap.weight(ran);
+    young.waited += weight * ran;
+    old.waited += weight * ran;
+    (isYoung ? young : old).add(weight * lost * free / Math.max(LEAST_SHARE, live));
   }
 
   /** The live share at which the collector takes {@code share} of the time. */

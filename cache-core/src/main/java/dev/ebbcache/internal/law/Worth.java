@@ -108,9 +108,10 @@ public final class Worth {
   public void update(Activity activity, double seconds) {
     long asked = activity.hits() + activity.misses();
     double kept = Math.exp(-Math.min(seconds / MEMORY_SECONDS, 1 / MEMORY_UPDATES));
-    recentRequests = recentRequests * kept + asked;
-    recentHits = recentHits * kept + (double) activity.hits();
-    recentSeconds = recentSeconds * kept + seconds;
+    double weight = Gap.weight(seconds);
+    recentRequests = recentRequests * kept + weight * (double) asked;
+    recentHits = recentHits * kept + weight * (double) activity.hits();
+    recentSeconds = recentSeconds * kept + weight * seconds;
     allRequests += asked;
     entries = activity.entries();
     loads.update(demand.loadNanos.sum(), demand.loadedKeys.sum(), kept);
