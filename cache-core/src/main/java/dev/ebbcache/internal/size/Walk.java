@@ -166,7 +166,7 @@ final class Walk {
     if (portion == 0) {
       return;
     }
-    Part part = new Part(object, shape, standsFor, draw);
+    Part part = new Part(object, shape, lengthOf(object, shape), standsFor, draw);
     part.portion = parent == null ? portion : Math.min(portion, parent.portion);
     found.put(object, part);
     charge(part, standsFor);
@@ -177,6 +177,15 @@ final class Walk {
     }
     if (part.length > 0 || part.fields.length > 0) {
       nextLevel.add(part);
+    }
+  }
+
+  private int lengthOf(Object object, Shape shape) {
+    try {
+      return Math.max(0, shape.kind().lengthOf(object));
+    } catch (RuntimeException changed) {
+      stumble(object); // A sorted set's range view counts by iterating, and a writer can end that.
+      return 0;
     }
   }
 
@@ -210,11 +219,11 @@ final class Walk {
     boolean isExpanded;
     boolean isJunction;
 
-    Part(Object object, Shape shape, double standsFor, int draw) {
+    Part(Object object, Shape shape, int length, double standsFor, int draw) {
       this.object = object;
       this.kind = shape.kind();
       this.fields = ReferenceFields.of(object.getClass());
-      this.length = Math.max(0, kind.lengthOf(object));
+      this.length = length;
       this.bytes = shape.bytes() + kind.storageOf(object, length);
       this.standsFor = standsFor;
       this.draw = draw;

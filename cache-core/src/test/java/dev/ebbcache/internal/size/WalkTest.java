@@ -20,6 +20,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.ConcurrentModificationException;
 import java.util.EnumMap;
 import java.util.EnumSet;
 import java.util.HashMap;
@@ -34,6 +35,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.UUID;
 import java.util.Vector;
 import java.util.concurrent.CompletableFuture;
@@ -336,5 +338,23 @@ class WalkTest extends TableFixture {
       calls.incrementAndGet();
       return super.iterator();
     }
+  }
+
+  @Test
+  void aRangeViewThatCannotCountItsElementsIsAnObstacle() {
+    AtomicBoolean broken = new AtomicBoolean();
+    TreeSet<Integer> whole =
+        new TreeSet<>(
+            (a, b) -> {
+              if (broken.get()) {
+                throw new ConcurrentModificationException();
+              }
+              return a.compareTo(b);
+            });
+    whole.addAll(List.of(1, 2, 3));
+    Object view = whole.headSet(3);
+    broken.set(true);
+
+    assertThat(weigh(view).obstacle()).isEqualTo(TreeSet.class.getName());
   }
 }
