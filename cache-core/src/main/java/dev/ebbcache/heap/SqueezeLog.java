@@ -21,11 +21,13 @@ final class SqueezeLog {
 
   private Squeeze squeeze = Squeeze.NONE;
   private long since;
-  private boolean warned;
   private long warnedAt;
-  private boolean informed;
 
-  /** Starts the logger while there is room for that, since a starved cache means there is none. */
+  // Set as a line is submitted. It resets its own if the heap is too full to start the logger.
+  private volatile boolean warned;
+  private volatile boolean informed;
+
+  /** Starts the logger while there is room for that, since a starved cache may find none. */
   static void prepare(HeapReading reading, Lane lane) {
     if (!Log.isStarted() && reading.used() > Runtime.getRuntime().maxMemory() / 2) {
       lane.submit(new StartLogger());
@@ -42,12 +44,19 @@ final class SqueezeLog {
     boolean news =
         starved ? !warned || now - warnedAt >= REPEAT_NANOS : squeeze != Squeeze.NONE && !informed;
     boolean room = Runtime.getRuntime().maxMemory() - reading.used() >= ROOM_TO_LOG;
-    if (news && room && (!starved || Log.isStarted()) && now - since >= LASTING_NANOS) {
-      // Not on this thread, which is the JVM's and holds the budget's lock.
-      lane.submit(new Line(lane.label(), account.sizing(), budget.toString(), budget.stats()));
-      warned |= starved;
+    if (news && room && now - since >= LASTING_NANOS) {
+      Line line = new Line(lane.label(), account.sizing(), budget.toString(), budget.stats());
       warnedAt = starved ? now : warnedAt;
-      informed |= !starved;
+      setSaid(starved, true);
+      lane.submit(line); // Not on this thread, which is the JVM's and holds the budget's lock.
+    }
+  }
+
+  private void setSaid(boolean starved, boolean said) {
+    if (starved) {
+      warned = said;
+    } else {
+      informed = said;
     }
   }
 
@@ -58,7 +67,7 @@ final class SqueezeLog {
     }
   }
 
-  private static final class Line extends LinkedTask {
+  private final class Line extends LinkedTask {
     private final String cache;
     private final CacheSizing sizing;
     private final String budget;
@@ -74,7 +83,9 @@ final class SqueezeLog {
     @Override
     public void run() {
       long limit = sizing.limitBytes().orElse(0);
-      if (sizing.starved()) {
+      if (!Log.start()) {
+        setSaid(sizing.starved(), false);
+      } else if (sizing.starved()) {
         LOG.warn(
             "The {} is missing, and is held to {} bytes: the rest of the application holds about {}"
                 + " of the {} bytes that the {} may fill, which leaves {} for all caches. Give the"

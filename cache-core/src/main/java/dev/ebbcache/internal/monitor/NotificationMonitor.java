@@ -89,6 +89,9 @@ final class NotificationMonitor implements HeapMonitor, NotificationListener {
 
   @Override
   public synchronized void start() {
+    if (listenedTo == 0) {
+      meter.restart();
+    }
     for (; listenedTo < emitters.size(); listenedTo++) {
       emitters.get(listenedTo).addNotificationListener(this, null, null);
     }

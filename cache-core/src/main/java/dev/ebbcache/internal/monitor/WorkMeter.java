@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Reads what a notification leaves out: what the collection cost the application, and what the
- * application did meanwhile. It is used on the notification thread alone.
+ * application did meanwhile. Once listening has begun, it is used on the notification thread alone.
  */
 final class WorkMeter {
   /** The process's time moves in ticks of 10 ms, so it is read no more often than this. */
@@ -66,12 +66,20 @@ final class WorkMeter {
     }
     totalAllocated = collector.isConcurrent() ? findTotalAllocated() : null;
     pauses = new PauseClock(this::pausedNanos, loadReadAt);
+    // A JVM that lacks a counter or the option must fail now.
+    restart();
+    var unused = softMaximum();
+  }
+
+  /** Counts from now, so that the next collection is not charged with the time nobody listened. */
+  void restart() {
+    loadReadAt = System.nanoTime();
+    pauses.note(loadReadAt);
     pausedAtLastWork = pausedNanos();
     pausedAtLoad = pausedAtLastWork;
     processorNanos = system.getProcessCpuTime();
     allocatedAtLastEnd = allocated();
     usedAtLastEnd = Runtime.getRuntime().totalMemory() - Runtime.getRuntime().freeMemory();
-    var unused = softMaximum(); // A JVM without the option must fail now.
   }
 
   /** It can be changed while the JVM runs. */

@@ -137,6 +137,33 @@ class ReadingsTest {
   }
 
   @Test
+  void whatWasAllocatedBeforeTheBudgetListenedDoesNotHideTheApplication() {
+    Jvm.current()
+        .scenario(LateCache.class)
+        .quickCompiler()
+        .heap("2g") // So roomy that the only cycles are the requested ones.
+        .flags("-Xms16m", "-XX:-UseG1GC", "-XX:+UseZGC")
+        .run();
+  }
+
+  static final class LateCache {
+    public static void main(String[] args) {
+      HeapBudgetStats initial = HeapBudget.shared().stats();
+      for (long bytes = 0; bytes < HEAP / 25; bytes += VALUE_BYTES) {
+        sink = new byte[VALUE_BYTES];
+      }
+      System.gc();
+      hold(0.02);
+      sink = SoftCache.builder().build();
+      Drainer.shared().flush(PATIENCE);
+      System.gc();
+      Waiting.until(() -> !HeapBudget.shared().stats().equals(initial));
+
+      assertThat(HeapBudget.shared().stats().estimatedApplicationBytes()).isGreaterThan(HEAP / 60);
+    }
+  }
+
+  @Test
   void theSoftMaximumIsTheCeilingsHeap() {
     Jvm.current()
         .scenario(SoftMaximum.class)
@@ -164,9 +191,10 @@ class ReadingsTest {
 
   static final class Starved {
     public static void main(String[] args) throws InterruptedException {
-      HeapBudget budget = HeapBudget.builder().ceiling(0.4).build();
+      // So low that the heap never gets half full, which would start the logger beforehand.
+      HeapBudget budget = HeapBudget.builder().ceiling(0.1).build();
       Traffic traffic = new Traffic(SoftCache.builder().name("a\nb").heapBudget(budget).build());
-      hold(0.4);
+      hold(0.1);
       AtomicBoolean warned = new AtomicBoolean();
       AppenderBase<ILoggingEvent> appender =
           new AppenderBase<>() {
