@@ -146,7 +146,6 @@ final class HeapLedger implements HeapBudget, Ledger {
       for (Member member : present) {
         member.offerLimits(reading);
       }
-      SqueezeLog.prepare(reading, present.get(0).lane);
     }
   }
 

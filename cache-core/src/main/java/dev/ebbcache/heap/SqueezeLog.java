@@ -27,13 +27,6 @@ final class SqueezeLog {
   private volatile boolean warned;
   private volatile boolean informed;
 
-  /** Starts the logger while there is room for that, since a starved cache may find none. */
-  static void prepare(HeapReading reading, Lane lane) {
-    if (!Log.isStarted() && reading.used() > Runtime.getRuntime().maxMemory() / 2) {
-      lane.submit(new StartLogger());
-    }
-  }
-
   void check(Account account, HeapReading reading, Lane lane, HeapBudget budget) {
     long now = reading.nanos();
     if (account.squeeze() != squeeze) {
@@ -57,13 +50,6 @@ final class SqueezeLog {
       warned = said;
     } else {
       informed = said;
-    }
-  }
-
-  private static final class StartLogger extends LinkedTask {
-    @Override
-    public void run() {
-      Log.start();
     }
   }
 

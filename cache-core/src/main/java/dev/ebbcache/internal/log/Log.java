@@ -26,13 +26,9 @@ public final class Log {
     this(owner.getName());
   }
 
-  public static boolean isStarted() {
-    return started;
-  }
-
   /**
-   * Starts SLF4J unless the heap is full, and returns whether it has been started. Whoever will
-   * have to report a full heap calls this beforehand, in the background.
+   * Starts SLF4J unless the heap is full, and returns whether it has been started. Call it only
+   * with a line to log: the start takes long enough for a heap that is filling to run out.
    */
   public static boolean start() {
     if (!started && !LowMemory.isHeapFull()) {

@@ -24,7 +24,9 @@ import java.util.logging.Logger;
 class FullHeapTest {
   @OnEveryJvm
   void theBooksBalanceAfterOutOfMemoryErrors(Jvm jvm) {
-    MemoryHog.failingPromptly(jvm.scenario(Books.class)).heap("24m").run();
+    String output = MemoryHog.failingPromptly(jvm.scenario(Books.class)).heap("24m").run();
+
+    assertThat(output).as("complaints of a logger that could not start").doesNotContain("SLF4J(");
   }
 
   /** Notes what a class of Caffeine's tries to log, which a real logger has no memory to do. */

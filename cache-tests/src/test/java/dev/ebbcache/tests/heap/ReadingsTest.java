@@ -191,7 +191,7 @@ class ReadingsTest {
 
   static final class Starved {
     public static void main(String[] args) throws InterruptedException {
-      // So low that the heap never gets half full, which would start the logger beforehand.
+      // So low that the starved cache leaves room for the first log line.
       HeapBudget budget = HeapBudget.builder().ceiling(0.1).build();
       Traffic traffic = new Traffic(SoftCache.builder().name("a\nb").heapBudget(budget).build());
       hold(0.1);
