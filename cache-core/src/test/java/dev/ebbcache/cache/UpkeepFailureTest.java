@@ -107,6 +107,7 @@ class UpkeepFailureTest extends SoftCacheFixture {
   void anIdleCacheFinishesAPassThatRanOutOfMemory() {
     ManualCache<String, String> cache = withFailingUpkeep();
     cache.put("old", "value");
+    flush(); // Or the sampling of sizes could meet the expired entry, and start a pass.
     advance(LIFETIME.multipliedBy(2));
 
     upkeepFailure = new OutOfMemoryError("simulated");
