@@ -14,7 +14,7 @@ public enum RemovalCause {
   /** Its time ran out. */
   EXPIRED,
 
-  /** The cache was over the maximum set on its builder. */
+  /** The cache was over its own maximum. */
   SIZE,
 
   /** The cache was over its share of the heap budget. */

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 public interface CacheLoader<K, V extends @Nullable Object> {
 
   /**
-   * Loads one value, on the thread that missed it.
+   * Loads one value: on the thread that missed it, or for a future on the cache's executor.
    *
    * @param key the key
    * @return the value, or null if there is none, which is not cached

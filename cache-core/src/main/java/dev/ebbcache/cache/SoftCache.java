@@ -324,7 +324,7 @@ public interface SoftCache<K, V extends @Nullable Object> extends Component {
 
     /**
      * Limits the number of entries. By default only the heap budget does. Concurrent writers can
-     * exceed the limit slightly, until the next operation.
+     * exceed the limit slightly, until eviction has caught up.
      *
      * @param maximumSize zero or more
      * @return this builder
@@ -343,7 +343,7 @@ public interface SoftCache<K, V extends @Nullable Object> extends Component {
      * Limits the entries' total bytes. By default only the heap budget does. Without a {@link
      * #weigher} this is an estimate: the cache holds as many entries as fit at the mean size of a
      * sample, which is taken in the background and follows a change with some delay. Concurrent
-     * writers can exceed the limit slightly, until the next operation.
+     * writers can exceed the limit slightly, until eviction has caught up.
      *
      * @param maximumBytes zero or more
      * @return this builder

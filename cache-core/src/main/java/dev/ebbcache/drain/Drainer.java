@@ -12,15 +12,18 @@ import org.jspecify.annotations.Nullable;
  * touches them.
  *
  * <p>One thread reads the reference queue and only unlinks entries. Workers run listeners and
- * cleanup actions. A housekeeper evicts and expires, out of reach of the application's callbacks. A
- * watchdog adds spare workers when tasks hold others up, and reports those that are stuck. The
- * threads start on first need and block when idle. They carry no context class loader,
+ * cleanup actions. A housekeeper, which runs neither, does the eviction and expiry that a cache's
+ * callers are not there for. A watchdog adds spare workers when tasks hold others up, and reports
+ * those that are stuck.
+ *
+ * <p>The threads start on first need and block when idle. They carry no context class loader,
  * access-control context or inheritable thread-local of the thread that caused them to start. A
  * worker is replaced five seconds after its first task, so a callback's thread-locals do not last.
  *
  * <p>Components share the workers by time, so one with slow callbacks does not hold up the others.
  * When a component outruns the drainer, threads that write to it help to unlink or are slowed, by
- * about ten milliseconds a write at the most. A read that loads a value is a write.
+ * about ten milliseconds a write, or a hundred where it opens a resource. A read that loads a value
+ * or takes a lease is a write.
  *
  * <p>All methods are safe to call from any thread.
  */
