@@ -70,11 +70,18 @@ final class Pricing {
     double others = application - onTrial;
     double bytes = 0;
     double entries = 0;
+    double largest = 0;
     for (Account account : accounts) {
       bytes += account.bytes();
       entries += (double) account.entries;
+      largest = Math.max(largest, account.entryBytes());
     }
-    double small = Math.max(SMALL_SHARE * room, SMALL_ENTRIES * bytes / Math.max(1, entries));
+    // The entries that are still to come may all be of the largest kind.
+    double few =
+        entries < SMALL_ENTRIES
+            ? bytes + (SMALL_ENTRIES - entries) * largest
+            : SMALL_ENTRIES * bytes / entries;
+    double small = Math.max(SMALL_SHARE * room, few);
     // Room that was given up counts at once here: an idle collector may not run again for long.
     double free = Math.max(small, cost.liveAtCost(IDLE_COST) * room - others + Math.max(0, behind));
     return new Terms(budget, free, gain -> cost.liveAtSlope(gain * room) * room - others);

@@ -277,6 +277,23 @@ class SizingLawTest {
   }
 
   @Test
+  void aFewLargeValuesAreNotTrimmedBesideAFewThousandSmallOnes() {
+    service.collectorCost = 3;
+    Cache small = service.add(loop(4_500.0 / HEAP_ENTRIES), 0);
+    small.entryBytes = 200;
+    small.claimedBytes = 200.0;
+    service.run(5);
+    long[] requests = {0};
+    Cache large = service.add(() -> Math.min(200, requests[0]++ / 200), 0);
+    large.entryBytes = 1 << 20;
+    large.claimedBytes = (double) large.entryBytes;
+    service.run(10);
+
+    assertThat(large.entries).isEqualTo(201);
+    assertThat(large.shed + small.shed).isZero();
+  }
+
+  @Test
   void aCacheThatIsFilledAheadOfItsUseIsKept() {
     Cache cache = service.add(service.uniform(0.4), 100);
     cache.requests = 0;
