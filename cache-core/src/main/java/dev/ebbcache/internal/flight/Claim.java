@@ -50,6 +50,9 @@ public final class Claim<V> extends Flight {
   /** When a load is out of time, by its cache's ticker. */
   public volatile long deadline;
 
+  /** Whether the deadline counts even though the cache has no time-out. */
+  public volatile boolean timed;
+
   private final Claims<V> claims;
   private volatile int state;
   private volatile @Nullable Follower<V> followers;

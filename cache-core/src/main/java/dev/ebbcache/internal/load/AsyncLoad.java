@@ -67,6 +67,12 @@ final class AsyncLoad<K, V> extends Caller<V> {
   void ask() {
     Claim<V> mine = loads.newClaim(key);
     try {
+      if (occasion != Occasion.MISS) {
+        // Before it is listed, or a miss could begin to wait for a task that is never run.
+        mine.disown();
+        mine.leaveUnattended();
+        loads.timer.limitPatience(mine);
+      }
       Claim<V> other = isRefresh() ? loads.enterRefresh(mine, stale) : loads.enter(mine);
       if (occasion != Occasion.MISS) {
         queue(other == null ? mine : other, /* own= */ other == null);
@@ -95,7 +101,7 @@ final class AsyncLoad<K, V> extends Caller<V> {
     if (!isRefresh() && load.owner() == Thread.currentThread()) {
       load.join(); // Throws, naming the cycle: the future could never complete.
     }
-    loads.timer.watchIfLimited(load);
+    loads.timer.watch(load);
     follow(load);
   }
 
@@ -106,16 +112,27 @@ final class AsyncLoad<K, V> extends Caller<V> {
   }
 
   private void queue(Claim<V> load, boolean own) {
-    if (own) {
-      load.disown();
-      loads.timer.watch(load);
-      load.leaveUnattended();
-    }
     join(load);
     // A miss does not count on another's task, which the executor may have dropped.
     if (own || (!isRefresh() && load.isUnattended())) {
-      execute(load, () -> runQueued(load));
+      try {
+        execute(() -> runQueued(load), () -> dropUnlessTakenOver(load));
+      } catch (Throwable refusal) {
+        refuse(load, own, refusal);
+      }
     }
+  }
+
+  /** Fails this caller alone. Another may have taken the load over, or have a task of its own. */
+  private void refuse(Claim<V> load, boolean own, Throwable refusal) {
+    if (own && load.takeOver() && load.decide()) {
+      load.release();
+    }
+    if (isRefresh()) {
+      loads.lane.reportFailure(LoadTimer.REFRESH, refusal);
+    }
+    complete(null, refusal);
+    loads.conclude(load, key);
   }
 
   private void runQueued(Claim<V> load) {
@@ -147,7 +164,7 @@ final class AsyncLoad<K, V> extends Caller<V> {
   private void attempt(Claim<V> load, @Nullable V old) {
     attempted = true;
     int takeovers = load.takeovers();
-    Executor executor = task -> execute(load, task);
+    Executor executor = task -> execute(task, () -> drop(load));
     long startedAt = System.nanoTime();
     CompletableFuture<? extends V> reply = null;
     try {
@@ -158,6 +175,7 @@ final class AsyncLoad<K, V> extends Caller<V> {
       }
     }
     if (!reply.isDone()) {
+      loads.timer.limitPatience(load);
       loads.timer.watch(load);
       follow(load); // For a time-out, or the outcome of another caller's attempt.
     }
@@ -224,12 +242,18 @@ final class AsyncLoad<K, V> extends Caller<V> {
   }
 
   /** Runs a part of the load on the cache's executor, or else on its lane. */
-  private void execute(Claim<V> load, Runnable task) {
+  private void execute(Runnable task, Runnable onDropped) {
     Runnable work = inContext(task);
     if (loads.executor != null) {
       loads.executor.execute(work);
-    } else if (!loads.lane.offer(work, () -> drop(load))) {
+    } else if (!loads.lane.offer(work, onDropped)) {
       work.run();
+    }
+  }
+
+  private void dropUnlessTakenOver(Claim<V> load) {
+    if (load.takeOver()) {
+      drop(load);
     }
   }
 

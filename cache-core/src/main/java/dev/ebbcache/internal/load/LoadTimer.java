@@ -1,9 +1,10 @@
 package dev.ebbcache.internal.load;
 
 import dev.ebbcache.internal.drain.CacheLane;
+import dev.ebbcache.internal.drain.LinkedTask;
 import dev.ebbcache.internal.flight.Claim;
 import dev.ebbcache.internal.lowmemory.LowMemory;
-import java.lang.ref.WeakReference;
+import dev.ebbcache.internal.upkeep.StandbyTask;
 import java.time.Duration;
 import java.util.Iterator;
 import java.util.Set;
@@ -15,8 +16,9 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Ends the loads that are out of time. It watches those that run in the background or that someone
- * waits for, so a load on its caller's thread that nobody joins costs it nothing.
+ * Ends the loads that are out of time, and tells the followers whom a claim's owner had no stack or
+ * memory to tell. It watches the claims that run in the background or that someone waits for, so a
+ * load on its caller's thread that nobody joins costs it nothing.
  */
 final class LoadTimer<V> {
   /**
@@ -40,6 +42,7 @@ final class LoadTimer<V> {
   private final AtomicBoolean scheduled = new AtomicBoolean();
   private final LoadTarget<?, V> target;
   private final CacheLane lane;
+  private final StandbyTask<?> nextTick;
   private final LongSupplier ticker;
   private final boolean limited;
   private final Duration limit;
@@ -48,6 +51,7 @@ final class LoadTimer<V> {
       LoadTarget<?, V> target, CacheLane lane, @Nullable Duration timeout, LongSupplier ticker) {
     this.target = target;
     this.lane = lane;
+    this.nextTick = new StandbyTask<LoadTimer<V>>(lane.housekeeping(), this, LoadTimer::tick);
     this.ticker = ticker;
     this.limited = timeout != null;
     this.limit = timeout != null ? timeout : PATIENCE;
@@ -73,20 +77,27 @@ final class LoadTimer<V> {
     return won;
   }
 
-  /** For a load that is joined. Without a time-out, one that has a thread is given all it needs. */
+  /** For a load that a thread waits for. A thread notices by itself that a claim is abandoned. */
   void watchIfLimited(Claim<V> load) {
     if (limited && !load.isDecided()) {
       watch(load);
     }
   }
 
-  /** For a load that is queued, or that waits for a future. */
-  void watch(Claim<V> load) {
-    if (!limited && !watched.contains(load)) {
+  /** For a load that is queued, or that waits for a future. One with a thread has all it needs. */
+  void limitPatience(Claim<V> load) {
+    if (!limited && !load.timed) {
       load.deadline = ticker.getAsLong() + limit.toNanos();
+      load.timed = true;
     }
-    watched.add(load);
-    schedule();
+  }
+
+  /** For a claim that has a follower or a deadline. */
+  void watch(Claim<V> claim) {
+    if (!claim.isFinished()) {
+      watched.add(claim);
+      schedule();
+    }
   }
 
   /** For a loader that has returned: nobody may have been waiting to notice its time-out. */
@@ -104,13 +115,10 @@ final class LoadTimer<V> {
 
   /** Returns whether the load was out of time, and has been ended now. */
   boolean endIfOverdue(Claim<V> load) {
-    if (load.isDecided()
-        || !(limited || watched.contains(load))
-        || ticker.getAsLong() - load.deadline < 0) {
+    if (load.isDecided() || !(limited || load.timed) || ticker.getAsLong() - load.deadline < 0) {
       return false;
     }
     var failure = new TimeoutException("The load did not end within " + limit);
-    Runnable notification = load::notifyFollowers;
     if (!load.decide()) {
       return false;
     }
@@ -120,8 +128,8 @@ final class LoadTimer<V> {
     } else {
       load.release(); // Nobody asked for a time-out, so those who joined try their own loaders.
     }
-    watched.remove(load);
-    lane.execute(notification); // Not here: this thread may have claims, or be housekeeping.
+    notifyOnWorker(load);
+    watched.remove(load); // Only now, so that a sweep makes up for a lack of memory.
     if (!limited || load.refreshed != null) {
       lane.reportFailure(load.refreshed != null ? REFRESH : "A load", failure);
     }
@@ -133,7 +141,7 @@ final class LoadTimer<V> {
       Claim<V> load = loads.next();
       if (load.isOver()) {
         load.release(); // Its thread may have run out of stack or memory.
-        lane.execute(load::notifyFollowers);
+        notifyOnWorker(load);
         loads.remove();
       } else {
         endIfOverdue(load);
@@ -141,29 +149,39 @@ final class LoadTimer<V> {
     }
   }
 
+  /** Not on this thread, which may have claims or be housekeeping. */
+  private void notifyOnWorker(Claim<V> ended) {
+    if (ended.hasFollowers()) {
+      lane.submit(
+          new LinkedTask() { // Not a lambda, which would be linked when memory is short.
+            @Override
+            public void run() {
+              ended.notifyFollowers();
+            }
+          });
+    }
+  }
+
   private void schedule() {
     if (!scheduled.get()
         && scheduled.compareAndSet(false, true)
         && !LowMemory.attempt(SET_TIMER, this)) {
-      scheduled.set(false); // The next load sets the timer.
+      scheduled.set(false);
+      nextTick.request();
     }
   }
 
   private void setTimer() {
     long tick = Math.min(LONGEST_TICK_NANOS, limit.toNanos() / TICKS_PER_TIMEOUT);
-    WeakReference<LoadTimer<V>> timer = new WeakReference<>(this); // It reaches the cache.
     var unused =
-        lane.housekeeping().schedule(() -> tick(timer), Math.max(SHORTEST_TICK_NANOS, tick));
+        lane.housekeeping().schedule(nextTick.trigger, Math.max(SHORTEST_TICK_NANOS, tick));
   }
 
-  private static <V> void tick(WeakReference<LoadTimer<V>> reference) {
-    LoadTimer<V> timer = reference.get();
-    if (timer != null) {
-      timer.scheduled.set(false);
-      if (!timer.watched.isEmpty()) {
-        timer.schedule();
-        timer.sweep();
-      }
+  private void tick() {
+    scheduled.set(false);
+    if (!watched.isEmpty()) {
+      schedule();
+      sweep();
     }
   }
 }

@@ -326,8 +326,8 @@ public final class Loads<K, V> {
 
   /** Completes the callers' futures and pays for the write, once the caller has no open claim. */
   void conclude(Claim<V> load, K key) {
-    timer.forget(load);
     load.notifyFollowers();
+    timer.forget(load);
     target.afterWrite(key);
   }
 }

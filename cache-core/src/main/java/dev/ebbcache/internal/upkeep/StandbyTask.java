@@ -11,11 +11,14 @@ import java.util.function.Consumer;
  * A task made in advance, for when there is no memory to make one, and run until it has had enough.
  * It does not keep its target alive, since dropping a cache may be what frees the memory.
  */
-final class StandbyTask<T> extends LinkedTask {
+public final class StandbyTask<T> extends LinkedTask {
   private static final Consumer<StandbyTask<?>> ACT = StandbyTask::act;
 
-  /** Calls {@link #request}, for a timer. */
-  final Runnable trigger = this::request;
+  /**
+   * For a timer of the same lane. It acts at once: a {@link #request} that ran out of stack may
+   * have left the task marked as queued, and must not silence the timers too.
+   */
+  public final Runnable trigger = this::actOrRequest;
 
   private final Lane lane;
   private final WeakReference<T> target;
@@ -23,14 +26,14 @@ final class StandbyTask<T> extends LinkedTask {
   private final AtomicBoolean queued = new AtomicBoolean();
 
   /** The action must not refer to the target. */
-  StandbyTask(Lane lane, T target, Consumer<T> action) {
+  public StandbyTask(Lane lane, T target, Consumer<T> action) {
     this.lane = lane;
     this.target = new WeakReference<>(target);
     this.action = action;
   }
 
   /** Has the action start at least once after this call. */
-  void request() {
+  public void request() {
     if (queued.compareAndSet(false, true)) {
       lane.submit(this);
     }
@@ -39,6 +42,10 @@ final class StandbyTask<T> extends LinkedTask {
   @Override
   public void run() {
     queued.set(false);
+    actOrRequest();
+  }
+
+  private void actOrRequest() {
     if (!LowMemory.attemptOrRest(ACT, this)) {
       request();
     } else if (queued.get()) {
