@@ -29,6 +29,14 @@ class CycleRationTest {
 
     public static void main(String[] args) {
       byte[][] overHalfOfTheHeap = new byte[70 * 16][64_000];
+      try {
+        grow();
+      } finally {
+        Reference.reachabilityFence(overHalfOfTheHeap);
+      }
+    }
+
+    private static void grow() {
       MapLane steady = MapLane.open(Drainer.shared(), "map", "steady");
       MapLane growing = MapLane.open(Drainer.shared(), "map", "growing");
       System.gc();
@@ -45,7 +53,6 @@ class CycleRationTest {
         growing.referenceCreated(growing, census);
       }
       assertThat(canary.refersTo(null)).as("a cycle has looked at the references").isTrue();
-      Reference.reachabilityFence(overHalfOfTheHeap);
     }
   }
 }
