@@ -11,11 +11,13 @@ import dev.ebbcache.RemovalCause;
 import dev.ebbcache.internal.drain.BudgetLane;
 import dev.ebbcache.internal.drain.CacheLane;
 import dev.ebbcache.internal.law.Demand;
+import dev.ebbcache.internal.lowmemory.LowMemory;
 import dev.ebbcache.internal.option.Options;
 import dev.ebbcache.internal.protect.ProtectedSet;
 import dev.ebbcache.internal.size.EntrySizes;
 import dev.ebbcache.internal.upkeep.ExpiryTimer;
 import dev.ebbcache.internal.upkeep.Upkeep;
+import java.lang.invoke.MethodHandles;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.Optional;
@@ -35,6 +37,10 @@ import org.jspecify.annotations.Nullable;
  * <em>lookup key</em> is a key in the form that the table compares: see {@link #lookupKey}.
  */
 final class SlotTable<K, V> {
+  static {
+    LowMemory.initialize(MethodHandles.lookup(), Slot.class, IdentityKey.Weak.class);
+  }
+
   /**
    * Caffeine expires at most 1,000 entries a pass. One that removes fewer than this was the last.
    */

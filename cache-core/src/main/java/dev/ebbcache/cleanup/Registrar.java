@@ -6,7 +6,9 @@ import static java.util.Objects.requireNonNullElse;
 import dev.ebbcache.internal.cleanup.EmbeddedCleaner;
 import dev.ebbcache.internal.cleanup.Holds;
 import dev.ebbcache.internal.drain.CleanerLane;
+import dev.ebbcache.internal.lowmemory.LowMemory;
 import dev.ebbcache.internal.option.Options;
+import java.lang.invoke.MethodHandles;
 import java.lang.ref.ReferenceQueue;
 import java.util.List;
 import java.util.OptionalLong;
@@ -34,6 +36,11 @@ import org.jspecify.annotations.Nullable;
  * {@link CaptureCheck} looks only one field deep.
  */
 final class Registrar extends EmbeddedCleaner {
+  static {
+    LowMemory.initialize(
+        MethodHandles.lookup(), Registration.class, HeldAction.class, Stripe.class);
+  }
+
   /** Copied from the lane, to save three dependent loads on each registration. */
   final ReferenceQueue<Object> queue;
 

@@ -3,12 +3,14 @@ package dev.ebbcache.drain;
 import dev.ebbcache.Component;
 import dev.ebbcache.internal.drain.LaneSource;
 import dev.ebbcache.internal.lowmemory.BasicRehearsal;
+import dev.ebbcache.internal.lowmemory.LowMemory;
 import dev.ebbcache.internal.option.Options;
 import dev.ebbcache.internal.workers.DrainerThreads;
 import dev.ebbcache.internal.workers.FailureLog;
 import dev.ebbcache.internal.workers.Pause;
 import dev.ebbcache.internal.workers.Watchdog;
 import dev.ebbcache.internal.workers.WorkerPool;
+import java.lang.invoke.MethodHandles;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -27,13 +29,13 @@ import org.jspecify.annotations.Nullable;
  * their lane's queue grow, slowly.
  */
 final class QueueDrainer implements Drainer, LaneSource {
+  static {
+    LowMemory.initialize(MethodHandles.lookup(), Pause.class);
+  }
+
   private static final int SPARE_HOUSEKEEPERS = 2;
   private static final long LONGEST_PATIENCE_NANOS = 10_000_000_000L;
   private static final long INTERRUPT_GRACE_NANOS = 1_000_000_000L;
-
-  /** Loaded now, because its first use may be on a full heap or stack and must not fail. */
-  @SuppressWarnings("UnusedVariable")
-  private static final Class<?> PRELOADED = Pause.class;
 
   final FailureLog failures;
   final Listings listings;

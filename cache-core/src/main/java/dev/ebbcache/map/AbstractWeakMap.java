@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.ebbcache.Component;
 import dev.ebbcache.RemovalCause;
+import dev.ebbcache.internal.lowmemory.LowMemory;
+import java.lang.invoke.MethodHandles;
 import java.lang.ref.Reference;
 import java.util.Collection;
 import java.util.Map;
@@ -23,6 +25,10 @@ import org.jspecify.annotations.Nullable;
  * state has become a {@link Reservation}, so it runs once and under no lock.
  */
 abstract class AbstractWeakMap<K, V> extends Lookup implements ConcurrentMap<K, V>, Component {
+  static {
+    LowMemory.initialize(MethodHandles.lookup(), When.class);
+  }
+
   /** Which keys a write applies to. */
   private enum When {
     ALWAYS,

@@ -8,6 +8,7 @@ import dev.ebbcache.internal.drain.Census;
 import dev.ebbcache.internal.drain.MapLane;
 import dev.ebbcache.internal.drain.RemovalNotifier;
 import dev.ebbcache.internal.lowmemory.LowMemory;
+import java.lang.invoke.MethodHandles;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
@@ -34,6 +35,10 @@ import org.jspecify.annotations.Nullable;
  * one.
  */
 final class WeakTable extends Lookup implements Node.Home, Census {
+  static {
+    LowMemory.initialize(MethodHandles.lookup(), Segment.class, KeyOrder.class);
+  }
+
   private final AtomicReferenceArray<@Nullable Segment> segments =
       new AtomicReferenceArray<>(Directory.SEGMENTS);
   private final LongAdder replaced = new LongAdder();

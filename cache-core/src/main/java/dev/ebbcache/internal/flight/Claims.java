@@ -1,5 +1,7 @@
 package dev.ebbcache.internal.flight;
 
+import dev.ebbcache.internal.lowmemory.LowMemory;
+import java.lang.invoke.MethodHandles;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -24,6 +26,10 @@ import org.jspecify.annotations.Nullable;
  * inserted: the caller lists inside the {@code try} that ends the claim.
  */
 public final class Claims<V> {
+  static {
+    LowMemory.initialize(MethodHandles.lookup(), Claim.class, WaitGraph.class);
+  }
+
   private final ConcurrentHashMap<Object, Claim<V>> listed = new ConcurrentHashMap<>();
 
   /** The key is compared with {@code equals}, and its {@code toString} names it in a cycle. */

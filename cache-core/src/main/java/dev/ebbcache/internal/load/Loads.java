@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.ebbcache.internal.drain.CacheLane;
 import dev.ebbcache.internal.flight.Claim;
 import dev.ebbcache.internal.flight.Claims;
+import dev.ebbcache.internal.lowmemory.LowMemory;
+import java.lang.invoke.MethodHandles;
 import java.lang.ref.Reference;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -30,6 +32,10 @@ import org.jspecify.annotations.Nullable;
  * optimized away.
  */
 public final class Loads<K, V> {
+  static {
+    LowMemory.initialize(MethodHandles.lookup(), Caller.class, AsyncLoad.Occasion.class);
+  }
+
   final LoadTarget<K, V> target;
   final CacheLane lane;
   final LoadTimer<V> timer;

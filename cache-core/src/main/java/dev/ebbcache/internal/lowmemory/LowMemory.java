@@ -1,5 +1,6 @@
 package dev.ebbcache.internal.lowmemory;
 
+import java.lang.invoke.MethodHandles;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BiConsumer;
@@ -81,6 +82,20 @@ public final class LowMemory {
       adder.add(amount);
     } catch (OutOfMemoryError e) {
       // What was counted has happened, and must not seem to fail.
+    }
+  }
+
+  /**
+   * Initializes classes whose first use may find the heap full. One whose initializer fails is lost
+   * for good. A class that is part of building a component calls this from its own initializer.
+   */
+  public static void initialize(MethodHandles.Lookup caller, Class<?>... classes) {
+    try {
+      for (Class<?> type : classes) {
+        caller.ensureInitialized(type);
+      }
+    } catch (IllegalAccessException e) {
+      throw new IllegalArgumentException("The caller must have access to each class", e);
     }
   }
 
