@@ -33,7 +33,7 @@ final class HitBuffer<V> {
     }
   }
 
-  /** Has offers start from the front again. To be followed by taking every index in turn. */
+  /** Has offers start from the front again. To be followed by taking or dropping every index in turn. */
   void rewind() {
     next = 0;
   }
@@ -49,6 +49,10 @@ final class HitBuffer<V> {
       entries[index] = null;
     }
     return entry;
+  }
+
+  void dropFrom(int index) {
+    Arrays.fill(entries, index, entries.length, null);
   }
 
   void clear() {

@@ -62,6 +62,7 @@ public final class ProtectedSet<V> {
   private final Allowance admission = new Allowance(ADMISSION_STEPS_PER_SECOND);
   private final Allowance reweighing = new Allowance(REWEIGHING_STEPS_PER_SECOND);
   private int unchangedInARow;
+  private int nextCandidate;
 
   /**
    * Starts nothing. Weight is in bytes if the cache has a weigher, and in entries otherwise.
@@ -242,23 +243,37 @@ public final class ProtectedSet<V> {
   private void admitCandidates() {
     long available = admission.available();
     long shareOfCache = (long) (share * (double) cacheWeight.getAsLong());
-    long spent = 0;
     // The allowance may not reach to all, so those that are known to be hot go first.
-    for (int i = 0; i < candidates.capacity() && spent < available; i++) {
-      Protectable<V> entry = candidates.peek(i);
-      if (entry != null && heat.of(entry) >= PROVEN_HEAT) {
-        spent += consider(entry, shareOfCache);
-        candidates.take(i);
-      }
-    }
+    long spent = considerAll(PROVEN_HEAT, available, shareOfCache);
     candidates.rewind();
-    for (int i = 0; i < candidates.capacity(); i++) {
-      Protectable<V> entry = candidates.take(i);
-      if (entry != null && spent < available) {
-        spent += consider(entry, shareOfCache);
+    spent += considerAll(0, available - spent, shareOfCache);
+    candidates.dropFrom(nextCandidate);
+    admission.spend(spent);
+  }
+
+  /** Returns the steps taken. */
+  private long considerAll(int leastHeat, long available, long shareOfCache) {
+    long spent = 0;
+    nextCandidate = 0;
+    Protectable<V> entry;
+    while (spent < available && (entry = takeCandidate(leastHeat)) != null) {
+      spent += consider(entry, shareOfCache);
+    }
+    return spent;
+  }
+
+  /**
+   * The search has a method of its own for the JIT's sake. So long a loop is compiled early and
+   * repeatedly, and with a walk inside it would keep the compiler from the application for seconds.
+   */
+  private @Nullable Protectable<V> takeCandidate(int leastHeat) {
+    for (; nextCandidate < candidates.capacity(); nextCandidate++) {
+      Protectable<V> entry = candidates.peek(nextCandidate);
+      if (entry != null && heat.of(entry) >= leastHeat) {
+        return candidates.take(nextCandidate++);
       }
     }
-    admission.spend(spent);
+    return null;
   }
 
   /** Returns the steps taken. */
