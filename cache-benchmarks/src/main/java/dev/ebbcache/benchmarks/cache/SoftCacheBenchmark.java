@@ -33,8 +33,8 @@ import org.openjdk.jmh.infra.ThreadParams;
     value = 1,
     // Threads that wait for the compiler leave it a core, which shortens the warm-up.
     jvmArgsAppend = {"-Xms1g", "-Xmx1g", "-XX:+AlwaysPreTouch", "-Xbatch"})
-@Warmup(iterations = 12, time = 500, timeUnit = TimeUnit.MILLISECONDS)
-@Measurement(iterations = 2, time = 500, timeUnit = TimeUnit.MILLISECONDS)
+@Warmup(iterations = 18, time = 500, timeUnit = TimeUnit.MILLISECONDS)
+@Measurement(iterations = 4, time = 500, timeUnit = TimeUnit.MILLISECONDS)
 @OutputTimeUnit(TimeUnit.MICROSECONDS)
 public class SoftCacheBenchmark {
   private static final int KEYS = 1 << 16;

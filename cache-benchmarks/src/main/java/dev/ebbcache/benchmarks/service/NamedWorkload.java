@@ -8,14 +8,14 @@ import java.util.Locale;
 
 /** The standard workloads, each as the options in which it differs from the defaults. */
 enum NamedWorkload {
-  ROWS("", 10, 20, 30),
+  ROWS("", 20, 30, 40),
   CHEAP("--miss=2 --value-size=256 --read-then-put", 2, 5, 10),
   ARRAYS("--shape=BYTES --value-size=32k --miss=100 --pattern=UNIFORM --keys=100", 60, 70, 80),
   WAITING("--miss=1000 --waiting --threads=64", 40, 50, 60),
   REMOTE("--shape=BYTES --value-size=16k --miss=10000 --waiting --threads=64", 60, 70, 80),
   LOOP("--shape=BYTES --value-size=4k --miss=30 --pattern=LOOP --keys=35", 30, 40, 50),
-  SCANS("--pattern=SCANS --miss=20 --read-then-put", 10, 20, 30),
-  FIFTY("--caches=50", 10, 20, 30),
+  SCANS("--pattern=SCANS --miss=20 --read-then-put", 20, 30, 40),
+  FIFTY("--caches=50 --warm-up=18", 20, 30, 40),
   THREE(
       "--caches=3 --unequal --shape=BYTES --value-size=8k --miss=4"
           + " --contenders=ebb,caffeine-soft,caffeine-60,informed-45,informed-50,informed-60"),

@@ -45,8 +45,8 @@ final class Workload {
   @Option(names = "--heap", converter = ByteSize.class, description = "Maximum heap: 256m.")
   long heap = 256L << 20;
 
-  @Option(names = "--warm-up", description = "Seconds before measuring: 10.")
-  double warmUpSeconds = 10;
+  @Option(names = "--warm-up", description = "Seconds before measuring: 12.")
+  double warmUpSeconds = 12;
 
   @Option(names = "--seconds", description = "Seconds to measure, unless there are spikes: 4.")
   double seconds = 4;

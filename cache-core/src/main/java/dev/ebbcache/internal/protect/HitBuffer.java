@@ -33,7 +33,10 @@ final class HitBuffer<V> {
     }
   }
 
-  /** Has offers start from the front again. To be followed by taking or dropping every index in turn. */
+  /**
+   * Has offers start from the front again. To be followed by taking or dropping every index in
+   * turn.
+   */
   void rewind() {
     next = 0;
   }
