@@ -7,10 +7,11 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.Stream;
 
 /**
  * Measures a {@link Bystander} beside one and three {@link Neighbours} with each {@link Fault}, and
- * prints a table. The one optional argument is the number of rounds.
+ * prints a table. The optional arguments are the number of rounds, and then the faults to run.
  */
 public final class IsolationBenchmark {
   private static final Duration PHASE = Duration.ofMillis(500);
@@ -25,8 +26,11 @@ public final class IsolationBenchmark {
   record Trial(double alone, double together, double apart, Duration longestDelay) {}
 
   public static void main(String[] args) throws InterruptedException {
-    if (args.length > 1 || (args.length == 1 && !args[0].matches("[1-9][0-9]{0,2}"))) {
-      System.err.println("Usage: IsolationBenchmark [rounds, from 1 to 999]");
+    List<String> known = Stream.of(Fault.values()).map(Fault::name).toList();
+    List<String> chosen = args.length > 1 ? List.of(args).subList(1, args.length) : known;
+    if ((args.length > 0 && !args[0].matches("[1-9][0-9]{0,2}")) || !known.containsAll(chosen)) {
+      System.err.println("Usage: IsolationBenchmark [rounds, from 1 to 999 [faults]]");
+      System.err.println("Faults: " + String.join(" ", known));
       System.exit(2);
     }
     int rounds = args.length == 0 ? ROUNDS : Integer.parseInt(args[0]);
@@ -34,7 +38,7 @@ public final class IsolationBenchmark {
     System.out.println(
         "| Neighbours | Puts a second | Against alone | Against apart | Longest delay |");
     System.out.println("|---|---|---|---|---|");
-    for (Fault fault : Fault.values()) {
+    for (Fault fault : chosen.stream().map(Fault::valueOf).toList()) {
       for (int count : List.of(1, 3)) {
         List<Trial> trials = new ArrayList<>();
         for (int round = 0; round < rounds; round++) {

@@ -17,8 +17,10 @@ import org.jspecify.annotations.Nullable;
  *   <li><b>Time.</b> Each queue has a virtual time, which advances by what its tasks take. Queues
  *       take turns, but one that is ahead of the pool's virtual time sits out. So after a task of
  *       50 ms, the other queues get 50 ms of theirs.
- *   <li><b>Processors.</b> Queues that are behind with tasks that compute would take every
- *       processor. While any other queue is in use, their moving tasks together get half of them.
+ *   <li><b>Processors.</b> A queue that does not run empty is behind: its tasks cost more than the
+ *       writes that cause them, so it takes all the time that it is given. If they compute, that is
+ *       every processor. While a queue that keeps up is in use, the moving tasks of such queues
+ *       together get half of the processors.
  * </ul>
  */
 final class Scheduler {
@@ -33,6 +35,19 @@ final class Scheduler {
 
   /** For how long after its last task a queue counts as being in use. */
   private static final long IN_USE_NANOS = 100_000_000L;
+
+  /**
+   * A queue is behind once it has had tasks waiting, without a break, at this many reviews. How
+   * long each task waits would not tell, since pacing the writers keeps that short for quick tasks.
+   * Counting reviews, not time, keeps a pause of the whole JVM from putting every queue behind.
+   */
+  private static final int REVIEWS_UNTIL_BEHIND = 3;
+
+  /** Reviews that follow each other sooner count as one. */
+  private static final long REVIEW_GAP_NANOS = 10_000_000;
+
+  /** A shorter task has had no time to block, and is too short for some systems' CPU clocks. */
+  private static final long SHORTEST_BLOCKING_NANOS = 20_000;
 
   final int core;
   final int cap;
@@ -51,10 +66,14 @@ final class Scheduler {
   /** The moving tasks of the queues that compute. */
   private int computing;
 
-  // Whether a queue that keeps up has started a task lately, and whether since the last review.
-  private boolean othersInUse;
-  private boolean othersStarted;
-  private long othersSeenAt;
+  // The last two queues that started a task while they kept up, and when. Two, because every queue
+  // keeps up at first, and must not be held back for its own sake.
+  private @Nullable TaskQueue lastUsed;
+  private @Nullable TaskQueue usedBefore;
+  private long lastUsedAt;
+  private long usedBeforeAt;
+
+  private long reviewedAt;
 
   /** It may overflow, so virtual times are compared by their difference. */
   private long virtualNanos;
@@ -107,9 +126,9 @@ final class Scheduler {
     queue.running++;
     running++;
     computing += queue.computes ? 1 : 0;
-    othersStarted |= !queue.behind;
     if (queue.size() == 1) {
-      setBehind(queue, false);
+      queue.reviewsWaited = 0;
+      setComputes(queue, false);
       previous.nextInRing = queue.nextInRing;
       queue.nextInRing = null;
       ringSize--;
@@ -120,7 +139,26 @@ final class Scheduler {
   }
 
   private boolean mayStart(TaskQueue queue) {
-    return hasThread(queue) && (!queue.computes || !othersInUse || hasProcessor(queue));
+    return hasThread(queue) && (!queue.computes || !isAnotherInUse(queue) || hasProcessor(queue));
+  }
+
+  private boolean isAnotherInUse(TaskQueue queue) {
+    return queue == lastUsed
+        ? usedBefore != null && reviewedAt - usedBeforeAt < IN_USE_NANOS
+        : lastUsed != null && reviewedAt - lastUsedAt < IN_USE_NANOS;
+  }
+
+  /** To be called as one of the queue's tasks starts. */
+  void noteUse(TaskQueue queue, long now) {
+    if (isBehind(queue)) {
+      return;
+    }
+    if (queue != lastUsed) {
+      usedBefore = lastUsed;
+      usedBeforeAt = lastUsedAt;
+      lastUsed = queue;
+    }
+    lastUsedAt = now;
   }
 
   /** The one that has waited longest goes first. The other queues keep turning the ring. */
@@ -188,12 +226,12 @@ final class Scheduler {
   /** A task computed if it took half of the processor time that the running ones left it. */
   void judge(TaskQueue queue, long cpuNanos, long nanos) {
     double possibleNanos = nanos * Math.min(1, (double) processors / (running - stalled + 1));
-    setComputes(queue, queue.behind && 2.0 * cpuNanos > possibleNanos);
+    boolean computed = nanos < SHORTEST_BLOCKING_NANOS || 2.0 * cpuNanos > possibleNanos;
+    setComputes(queue, isBehind(queue) && computed);
   }
 
-  void setBehind(TaskQueue queue, boolean behind) {
-    queue.behind = behind;
-    setComputes(queue, behind && queue.computes);
+  static boolean isBehind(TaskQueue queue) {
+    return queue.reviewsWaited == REVIEWS_UNTIL_BEHIND;
   }
 
   private void setComputes(TaskQueue queue, boolean computes) {
@@ -203,13 +241,16 @@ final class Scheduler {
     }
   }
 
-  /** To be called in each of the watchdog's rounds. */
+  /** To be called in each of the watchdog's rounds. Without it, no queue is ever behind. */
   void review(long now) {
-    if (othersStarted) {
-      othersSeenAt = now;
+    if (Math.abs(now - reviewedAt) >= REVIEW_GAP_NANOS) { // the clock's origin is arbitrary
+      reviewedAt = now;
+      for (TaskQueue queue : waitingQueues()) {
+        if (!isBehind(queue)) {
+          queue.reviewsWaited++;
+        }
+      }
     }
-    othersInUse = othersStarted || (othersInUse && now - othersSeenAt < IN_USE_NANOS);
-    othersStarted = false;
   }
 
   boolean hasWaitingTasks() {
@@ -238,6 +279,8 @@ final class Scheduler {
       queue = next;
     }
     last = null;
+    lastUsed = null;
+    usedBefore = null;
     ringSize = 0;
   }
 }

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * no clock and starts no thread. The pool's lock guards it.
  */
 final class Staffing {
-  /** A task that has run this long has stalled, and a queue that waits this long is behind. */
+  /** A task that has run this long has stalled, and a wait this long is worth a log line. */
   private static final long STALL_NANOS = 200_000_000L;
 
   /** Between rounds while there are tasks. */
@@ -57,7 +57,7 @@ final class Staffing {
   static final class Round {
     final List<SlowTask> newlySlow = new ArrayList<>();
 
-    /** Queues that are behind, and whose writers have begun to be slowed for it. */
+    /** Queues whose tasks wait long, and whose writers have begun to be slowed for it. */
     final List<TaskQueue> newlyPaced = new ArrayList<>();
 
     /** The components of the stalled tasks, if those hold other tasks back. */
@@ -135,11 +135,12 @@ final class Staffing {
   }
 
   private void timeQueues(long now, Round round) {
-    scheduler.review(now);
+    if (runsCallbacks) {
+      scheduler.review(now);
+    }
     for (TaskQueue queue : scheduler.waitingQueues()) {
       long waitNanos = queue.measureWait(now);
       round.waitNanos = Math.max(round.waitNanos, waitNanos);
-      scheduler.setBehind(queue, runsCallbacks && waitNanos >= STALL_NANOS);
       if (waitNanos >= STALL_NANOS && queue.isNewlyPaced()) {
         round.newlyPaced.add(queue);
       }

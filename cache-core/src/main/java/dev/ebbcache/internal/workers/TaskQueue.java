@@ -29,7 +29,7 @@ public final class TaskQueue {
   int stalled;
   long virtualNanos;
   long taskNanos;
-  boolean behind;
+  byte reviewsWaited;
   boolean computes;
 
   @Nullable Task head;

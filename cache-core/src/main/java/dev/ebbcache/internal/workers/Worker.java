@@ -100,7 +100,8 @@ final class Worker implements Runnable {
     startedAt = now;
     chargedUntil = now;
     logged = false;
-    metered = queue.behind && now - meteredAt >= METERING_GAP_NANOS;
+    pool.scheduler.noteUse(queue, now);
+    metered = Scheduler.isBehind(queue) && now - meteredAt >= METERING_GAP_NANOS;
     if (metered) {
       meteredAt = now;
     }

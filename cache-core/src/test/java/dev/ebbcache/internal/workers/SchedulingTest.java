@@ -17,6 +17,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** How workers are shared. All times are the simulation's. */
 class SchedulingTest {
@@ -91,7 +92,7 @@ class SchedulingTest {
             .toList();
     Source waiting = defaults.lane(ofMillis(40)).flood();
     defaults.run(ofSeconds(1));
-    defaults.lane(TICK).flood();
+    defaults.lane(TICK).steady();
     defaults.run(ofSeconds(1));
 
     List<Double> parts = occupancy(computing);
@@ -99,6 +100,51 @@ class SchedulingTest {
     assertThat(parts.get(0) + parts.get(1) + parts.get(2)).isBetween(0.95, 1.05);
     assertThat(parts).as("they take turns").allMatch(part -> part > 0.15);
     assertThat(occupancy(List.of(waiting)).get(0)).as("its share of threads").isGreaterThan(1.9);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 3})
+  void lanesThatNeverRunEmptyAreConfinedThoughNoTaskWaitsLong(int count) {
+    List<Source> dear =
+        Stream.generate(() -> defaults.lane(TICK.multipliedBy(2)).computing().flood())
+            .limit(count)
+            .toList();
+    Source other = defaults.lane(TICK).computing();
+    Runnable tenMillis =
+        () -> {
+          other.submit(5);
+          defaults.run(ofMillis(10));
+        };
+    IntStream.range(0, 6).forEach(i -> tenMillis.run());
+
+    for (int i = 0; i < 50; i++) {
+      tenMillis.run();
+      assertThat(dear.stream().mapToInt(lane -> lane.started - lane.completed).sum()).isOne();
+    }
+
+    assertThat(dear).allSatisfy(lane -> assertThat(lane.longestWait()).isLessThan(ofMillis(100)));
+    assertThat(other.longestWait()).isLessThan(ofMillis(1));
+  }
+
+  @Test
+  void aLaneThatIsAloneKeepsAllWorkersAsItFallsBehind() {
+    Source alone = defaults.lane(ofMillis(1)).computing().flood();
+
+    for (int i = 0; i < 50; i++) {
+      defaults.run(ofMillis(10));
+      assertThat(alone.started - alone.completed).isEqualTo(4);
+    }
+  }
+
+  @Test
+  void aTaskTooShortToBlockComputesWhateverTheCpuClockSays() {
+    Source lane = defaults.lane(ofMillis(1)).flood();
+    defaults.run(ofMillis(100));
+    assertThat(lane.queue.computes).isFalse();
+
+    defaults.pool.scheduler.judge(lane.queue, /* cpuNanos= */ 0, /* nanos= */ 2_000);
+
+    assertThat(lane.queue.computes).isTrue();
   }
 
   @Test
@@ -119,7 +165,7 @@ class SchedulingTest {
   @Test
   void aLaneThatComputesButKeepsUpIsNotHeldBack() {
     Source computing = defaults.lane(ofMillis(40)).computing();
-    defaults.lane(TICK).flood();
+    defaults.lane(TICK).steady();
     for (int i = 0; i < 20; i++) {
       computing.submit(2);
       defaults.run(ofMillis(50));

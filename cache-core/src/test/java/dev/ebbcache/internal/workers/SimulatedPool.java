@@ -20,6 +20,7 @@ final class SimulatedPool {
   private final Map<Worker, Job> workers = new LinkedHashMap<>();
 
   private final List<Source> floods = new ArrayList<>();
+  private final List<Source> steady = new ArrayList<>();
 
   /** Close to overflow, as {@link System#nanoTime} may be. */
   private long now = Long.MAX_VALUE - 1_000_000_000L;
@@ -45,6 +46,7 @@ final class SimulatedPool {
   void run(Duration time) {
     for (long ticks = time.dividedBy(TICK); ticks > 0; ticks--) {
       floods.forEach(lane -> lane.submit(20 - lane.queue.size()));
+      steady.forEach(lane -> lane.submit(1 - lane.queue.size()));
       if (now - roundAt >= untilRound) {
         makeRound();
       }
@@ -115,6 +117,12 @@ final class SimulatedPool {
     /** From now on it always has tasks waiting. */
     Source flood() {
       floods.add(this);
+      return this;
+    }
+
+    /** From now on it gets a task whenever it has run empty, so it is busy but keeps up. */
+    Source steady() {
+      steady.add(this);
       return this;
     }
 
