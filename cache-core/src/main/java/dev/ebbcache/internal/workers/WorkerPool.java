@@ -1,6 +1,8 @@
 package dev.ebbcache.internal.workers;
 
 import dev.ebbcache.internal.drain.Task;
+import dev.ebbcache.internal.lowmemory.LowMemory;
+import java.lang.invoke.MethodHandles;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -16,6 +18,11 @@ import org.jspecify.annotations.Nullable;
  * ThreadPoolExecutor}. Workers are woken one by one: each wakes the next if it leaves work behind.
  */
 public final class WorkerPool {
+  static {
+    // Both are first used with a task in hand, which a failure to load them would lose.
+    LowMemory.initialize(MethodHandles.lookup(), Worker.class, CpuClock.class);
+  }
+
   /** The flushes under way. Follow-ups are counted only while there is one. */
   public final AtomicInteger flushes = new AtomicInteger();
 

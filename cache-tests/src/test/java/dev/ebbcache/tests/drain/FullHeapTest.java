@@ -1,6 +1,7 @@
 package dev.ebbcache.tests.drain;
 
 import static dev.ebbcache.testing.Waiting.PATIENCE;
+import static dev.ebbcache.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.RemovalCause;
@@ -27,6 +28,63 @@ class FullHeapTest {
     assertThat(log)
         .doesNotContain("on a full heap")
         .contains("(1 similar reports were not logged)", "OutOfMemoryError: with room");
+  }
+
+  @Test
+  void theVeryFirstTaskCanBeSubmittedToAFullHeap() {
+    MemoryHog.inASmallHeap(Jvm.current().scenario(FirstTask.class)).run();
+  }
+
+  @Test
+  void aLaneThatFallsBehindOnAFullHeapLosesNoTask() {
+    MemoryHog.inASmallHeap(Jvm.current().scenario(FirstBacklog.class)).run();
+  }
+
+  /** No drainer has had a thread yet, so none has loaded a class for this one. */
+  static final class FirstTask {
+    public static void main(String[] args) {
+      MapLane lane = MapLane.open(Drainer.shared(), "map", null);
+      Job job = new Job(null);
+      MemoryHog hog = new MemoryHog();
+
+      hog.takeEverything();
+      try {
+        lane.submit(job);
+      } finally {
+        hog.release();
+      }
+
+      assertThat(Drainer.shared().flush(PATIENCE)).isTrue();
+      assertThat(job.runs).isOne();
+    }
+  }
+
+  /** The tasks of a lane that is behind are the first whose processor time is measured. */
+  static final class FirstBacklog {
+    public static void main(String[] args) {
+      Drainer drainer = Drainer.builder().workers(1).spareWorkers(0).build();
+      MapLane lane = MapLane.open(drainer, "map", null);
+      Job blocked = new Job(null);
+      Job measured = new Job(null);
+      Job last = new Job(null);
+      MemoryHog hog = new MemoryHog();
+
+      synchronized (blocked) {
+        lane.submit(blocked);
+        lane.submit(measured);
+        lane.submit(last);
+        until(() -> drainer.stats().pendingTaskCount() == 2);
+        until(() -> drainer.stats().lag().toMillis() > 300);
+        Thread.onSpinWait(); // links the call
+        hog.takeEverything();
+      }
+      while (last.runs == 0) {
+        Thread.onSpinWait();
+      }
+      hog.release();
+
+      assertThat(measured.runs).isOne();
+    }
   }
 
   static final class TwoErrors {
