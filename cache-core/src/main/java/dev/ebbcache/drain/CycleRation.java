@@ -20,9 +20,10 @@ import org.jspecify.annotations.Nullable;
  * only what is older than its start, so the markers still set tell how much it has not seen.
  *
  * <p>Slowing the writers is not enough: the collector starts a cycle when it expects the heap to
- * run out, so it would only start later, on as full a heap. At half of the ration a cycle is
- * therefore requested, which under these collectors stops no thread but the one that asks. Once the
- * ration is spent, writers are all but stopped until that cycle ends, however slow it is.
+ * run out, so it would only start later, on as full a heap. At half of the ration ZGC is therefore
+ * asked for a cycle, which stops no thread but the one that asks. Once the ration is spent, writers
+ * are all but stopped until that cycle ends, however slow it is. Shenandoah is not asked: it would
+ * clear every soft reference, and so empty the other components' caches.
  */
 final class CycleRation {
   /** An entry and the smallest referent, with uncompressed pointers. */
@@ -53,8 +54,8 @@ final class CycleRation {
 
   private volatile long spentSince;
 
-  /** Asked only when it matters, since loading the management classes takes a while. */
-  private @Nullable Boolean concurrent;
+  /** Looked up only when it matters, since loading the management classes takes a while. */
+  private @Nullable String concurrentCollector;
 
   CycleRation(DrainerThreads threads) {
     this.threads = threads;
@@ -81,12 +82,12 @@ final class CycleRation {
     if (lane.growing
         && !markers.get(STEPS / 2).refersTo(null)
         && heapIsHalfFull()
-        && isConcurrent()) {
+        && !concurrentCollector().isEmpty()) {
       if (!isSpent()) {
         spentSince = System.nanoTime();
       }
       awaited = markers.get(0);
-      if (mayRequest && !collecting) {
+      if (mayRequest && !collecting && concurrentCollector().startsWith("ZGC")) {
         mayRequest = false;
         request();
       }
@@ -133,23 +134,24 @@ final class CycleRation {
     return runtime.totalMemory() - runtime.freeMemory() > runtime.maxMemory() / 2;
   }
 
-  private boolean isConcurrent() {
-    if (concurrent == null) {
-      concurrent = findConcurrentCollector();
+  /** Returns its name, which is empty if the collector is not concurrent. */
+  private String concurrentCollector() {
+    if (concurrentCollector == null) {
+      concurrentCollector = findConcurrentCollector();
     }
-    return concurrent;
+    return concurrentCollector;
   }
 
-  private static boolean findConcurrentCollector() {
+  private static String findConcurrentCollector() {
     try {
       for (GarbageCollectorMXBean collector : ManagementFactory.getGarbageCollectorMXBeans()) {
         if (collector.getName().endsWith("Cycles")) {
-          return true;
+          return collector.getName();
         }
       }
-      return false;
+      return "";
     } catch (LinkageError | SecurityException unavailable) {
-      return false;
+      return "";
     }
   }
 }

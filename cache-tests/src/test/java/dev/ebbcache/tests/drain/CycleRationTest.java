@@ -1,5 +1,6 @@
 package dev.ebbcache.tests.drain;
 
+import static dev.ebbcache.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.drain.Drainer;
@@ -8,6 +9,7 @@ import dev.ebbcache.internal.drain.MapLane;
 import dev.ebbcache.tests.fork.Collector;
 import dev.ebbcache.tests.fork.Jvm;
 import java.lang.ref.Reference;
+import java.lang.ref.SoftReference;
 import java.lang.ref.WeakReference;
 import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.Test;
@@ -21,6 +23,37 @@ class CycleRationTest {
         .heap("128m")
         .flags("-XX:-ZProactive")
         .run();
+  }
+
+  @Test
+  void growthCostsNobodyTheirSoftValuesUnderShenandoah() {
+    Jvm.current().with(Collector.SHENANDOAH).scenario(SoftNeighbour.class).heap("128m").run();
+  }
+
+  static final class SoftNeighbour {
+    public static void main(String[] args) {
+      byte[][] overHalfOfTheHeap = new byte[70 * 16][64_000];
+      try {
+        MapLane growing = MapLane.open(Drainer.shared(), "map", "growing");
+        SoftReference<Object> neighbour = new SoftReference<>(new Object());
+        AtomicLong held = new AtomicLong();
+        Census census = held::get;
+        // Until the ration is spent, which the collector's own first cycles may put off.
+        until(
+            () -> {
+              for (long i = 0; i < Growth.RATION / 8; i++) {
+                held.incrementAndGet();
+                growing.referenceCreated(growing, census);
+              }
+              return Drainer.shared().stats().throttledWriteCount() > 0;
+            });
+        Drainer.stopShared(); // waits for a requested cycle
+
+        assertThat(neighbour.refersTo(null)).as("the soft value was cleared").isFalse();
+      } finally {
+        Reference.reachabilityFence(overHalfOfTheHeap);
+      }
+    }
   }
 
   /** The components only claim to hold references, so no allocation prompts a cycle. */
