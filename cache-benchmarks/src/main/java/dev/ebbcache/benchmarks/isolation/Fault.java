@@ -11,6 +11,8 @@ enum Fault {
   THROWING_LISTENER,
   /** The listener returns at once, so nothing slows the neighbour's writer. */
   FLOOD,
+  /** Each call writes to the cache and so causes another: a flood that needs no writer. */
+  FLOODING_LISTENER,
   /** As slow as the slow listener, but on a processor. */
   COMPUTING_LISTENER,
   /** The control for a flood: the neighbour's thread is as busy, but uses nothing of Ebb. */
@@ -24,7 +26,7 @@ enum Fault {
       case SLOW_LISTENER, SLOW_REFRESH -> await(over, SLOW_NANOS);
       case BLOCKED_LISTENER -> await(over, Long.MAX_VALUE);
       case THROWING_LISTENER -> throw new IllegalStateException("on purpose");
-      case FLOOD, BUSY_THREAD -> {}
+      case FLOOD, FLOODING_LISTENER, BUSY_THREAD -> {}
       case COMPUTING_LISTENER -> {
         long start = System.nanoTime();
         while (over.getCount() > 0 && System.nanoTime() - start < SLOW_NANOS) {

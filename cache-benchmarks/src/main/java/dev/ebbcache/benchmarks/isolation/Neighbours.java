@@ -1,11 +1,14 @@
 package dev.ebbcache.benchmarks.isolation;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.ebbcache.cache.LoadingSoftCache;
 import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.drain.Drainer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
 
 /** Caches with a fault, each with a thread that gives it work until they are stopped. */
@@ -24,6 +27,7 @@ final class Neighbours {
           new Thread(
               switch (fault) {
                 case SLOW_REFRESH -> () -> refresh(drainer, fault);
+                case FLOODING_LISTENER -> () -> startFlood(drainer);
                 case BUSY_THREAD -> this::spin;
                 default -> () -> overwrite(drainer, fault);
               });
@@ -41,6 +45,23 @@ final class Neighbours {
             .build();
     for (long i = 0; over.getCount() > 0; i++) {
       cache.put((int) (i % KEYS), i);
+    }
+  }
+
+  private void startFlood(Drainer drainer) {
+    AtomicReference<SoftCache<Integer, Long>> cache = new AtomicReference<>();
+    cache.set(
+        SoftCache.builder()
+            .drainer(drainer)
+            .<Integer, Long>removalListener(
+                (key, value, cause) -> {
+                  if (over.getCount() > 0 && key != null) {
+                    requireNonNull(cache.get()).put(key, System.nanoTime());
+                  }
+                })
+            .build());
+    for (long i = 0; i < 2 * KEYS; i++) {
+      requireNonNull(cache.get()).put((int) (i % KEYS), i);
     }
   }
 
