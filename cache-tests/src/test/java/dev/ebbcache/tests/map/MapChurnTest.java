@@ -15,7 +15,6 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.LongAccumulator;
 import org.junit.jupiter.api.Tag;
-import org.slf4j.LoggerFactory;
 
 /** Runs for as many seconds as the system property {@code ebb.churn.seconds} says, or three. */
 @Tag("slow")
@@ -38,10 +37,7 @@ class MapChurnTest {
 
     public static void main(String[] args) throws Exception {
       WeakKeyMap<Object, Object> map = WeakKeyMap.identityKeys().build();
-      // The drainer may log the map as slowed. Starting SLF4J opens every jar, which keeps
-      // megabytes.
-      var unused = LoggerFactory.getILoggerFactory();
-      long empty = Heap.liveBytes();
+      long empty = Heap.baseline();
       long deadline = System.nanoTime() + Duration.parse(args[0]).toNanos();
       LongAccumulator peak = new LongAccumulator(Math::max, 0);
       Callable<Long> writer =

@@ -94,7 +94,7 @@ class MapMemoryTest {
     public static void main(String[] args) {
       Map<Object, byte[]> map = WeakKeyMap.identityKeys().build();
       List<Object> keys = newKeys(2_000);
-      long empty = Heap.liveBytes();
+      long empty = Heap.baseline();
       keys.forEach(key -> map.put(key, new byte[100 * 1024]));
       assertThat(Heap.liveBytes() - empty).isGreaterThan(190 * MB);
 
@@ -109,7 +109,7 @@ class MapMemoryTest {
     public static void main(String[] args) {
       Map<Object, String> map = WeakKeyMap.identityKeys().build();
       map.put("live", "value");
-      long empty = Heap.liveBytes();
+      long empty = Heap.baseline();
       ArrayList<Object> keys = newKeys(1_000_000);
       keys.forEach(key -> map.put(key, "value"));
       assertThat(Heap.liveBytes() - empty).isGreaterThan(48 * MB);
