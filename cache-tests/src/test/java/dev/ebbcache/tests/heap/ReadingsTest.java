@@ -131,8 +131,15 @@ class ReadingsTest {
             LockSupport.parkNanos(500_000);
           };
 
-      assertThat(medianApplicationShare(decisions(15, makeGarbage, traffic.cache)))
-          .isCloseTo(truth, within(0.08));
+      List<HeapBudgetStats> decisions = new ArrayList<>();
+      for (int round = 0; round < 4; round++) {
+        decisions.addAll(decisions(4, makeGarbage, traffic.cache));
+        // Each minor cycle of ZGC starts an old page, 1.6% of this heap, which is not garbage that
+        // the budget could know of. Only a major cycle gives those back.
+        System.gc();
+      }
+
+      assertThat(medianApplicationShare(decisions)).isCloseTo(truth, within(0.08));
     }
   }
 
