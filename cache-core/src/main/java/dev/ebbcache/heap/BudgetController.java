@@ -83,7 +83,7 @@ final class BudgetController {
     this.cacheShare = fixedOldPool ? CACHE_SHARE_OF_OLD_POOL : CACHE_SHARE;
     this.provokingUse = fixedOldPool ? heap : MARKING_SHARE * heap;
     this.sizes = new SizeCheck(capacity);
-    this.pricing = new Pricing(fixedOldPool);
+    this.pricing = new Pricing(capacity, fixedOldPool);
   }
 
   /** A controller that knows nothing of the heap, for when the readings have stopped. */
@@ -104,10 +104,7 @@ final class BudgetController {
     double ran = Math.max(0, elapsed - reading.work().paused());
     double cached = observe(reading, accounts, ran);
     double threads = threads(reading, accounts);
-    pricing.follow(application.bytes(), ran);
-    if (!first) {
-      pricing.update(reading, ran, threads, cached, Math.min(capacity, reading.softMaximum()));
-    }
+    pricing.update(reading, ran, threads, application.bytes(), cached);
     first = false;
     lastNanos = reading.nanos();
     ceiling = ceilingUnder(reading.softMaximum());

@@ -188,6 +188,7 @@ final class HeapLedger implements HeapBudget, Ledger {
 
     @Override
     public void run() {
+      // Its own step: a lambda's linking would delay the first cache, or come on a full heap.
       if (!LowMemory.attemptOrRest(this, HeapLedger.this)) {
         submit();
       }

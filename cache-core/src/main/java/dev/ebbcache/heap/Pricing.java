@@ -26,6 +26,7 @@ final class Pricing {
    */
   private static final double APPLICATION_SECONDS = 3;
 
+  private final long capacity;
   private final boolean fixedOldPool;
   private final CollectorCost cost = new CollectorCost();
 
@@ -37,7 +38,8 @@ final class Pricing {
   /** By how much {@link #application} is above the latest figure. */
   private double behind;
 
-  Pricing(boolean fixedOldPool) {
+  Pricing(long capacity, boolean fixedOldPool) {
+    this.capacity = capacity;
     this.fixedOldPool = fixedOldPool;
   }
 
@@ -46,19 +48,23 @@ final class Pricing {
     return new Terms(budget, budget, gain -> budget);
   }
 
-  /** The application now holds {@code bytes}, {@code seconds} after the last call. */
-  void follow(double bytes, double seconds) {
-    double kept = Math.exp(-seconds / APPLICATION_SECONDS);
-    behind = Double.isNaN(application) ? 0 : (application - bytes) * kept;
-    application = bytes + behind;
-  }
+  /**
+   * Since the last reading the application's {@code threads} were at work for {@code seconds}. It
+   * now has {@code held} bytes, and the caches {@code cached}.
+   */
+  void update(HeapReading reading, double seconds, double threads, double held, double cached) {
+    if (Double.isNaN(application)) {
+      application = held;
+      return; // A cost needs the time between two readings.
+    }
+    behind = (application - held) * Math.exp(-seconds / APPLICATION_SECONDS);
+    application = held + behind;
 
-  /** Before the reading, the application's {@code threads} were at work for {@code seconds}. */
-  void update(HeapReading reading, double seconds, double threads, double cached, long capacity) {
-    room = fixedOldPool ? capacity : USABLE_SHARE * capacity;
+    double usable = (double) Math.min(capacity, reading.softMaximum());
+    room = fixedOldPool ? usable : USABLE_SHARE * usable;
     double live = application + cached;
     Work work = reading.work();
-    double committed = (double) work.committed() / (double) capacity;
+    double committed = (double) work.committed() / usable;
     // A thread that waits in a miss is not slowed by the collector's threads.
     double running = Math.min(1, work.busyThreads() / threads);
     double lost = work.owed() ? work.paused() + work.slowed() * running : 0;

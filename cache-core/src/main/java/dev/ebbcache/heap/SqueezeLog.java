@@ -14,7 +14,10 @@ final class SqueezeLog {
 
   private static final long REPEAT_NANOS = 600_000_000_000L;
 
-  /** A class of the logger's whose initialization ran out of memory would be lost for good. */
+  /**
+   * Even a logger that has started may initialize classes for a line, and one that ran out of
+   * memory would be lost for good. {@link Log} asks for more room, but only before the start.
+   */
   private static final long ROOM_TO_LOG = 2 << 20;
 
   private static final Log LOG = new Log(HeapBudget.class);
