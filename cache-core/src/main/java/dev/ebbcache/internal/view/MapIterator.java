@@ -37,25 +37,20 @@ final class MapIterator<K, V, E> implements Iterator<E> {
 
   @Override
   public void remove() {
-    removeWhateverTheValue();
+    removeLast(/* onlyIfUnchanged= */ false);
   }
 
-  boolean removeWhateverTheValue() {
-    Sighting<K, V> entry = takeLast();
-    return entry.removeInPlace() || view.source.map.remove(entry.key()) != null;
-  }
-
-  boolean removeIfUnchanged() {
-    Sighting<K, V> entry = takeLast();
-    return entry.removeInPlace() || view.source.map.remove(entry.key(), entry.value());
-  }
-
-  private Sighting<K, V> takeLast() {
+  boolean removeLast(boolean onlyIfUnchanged) {
     Sighting<K, V> entry = last;
     if (entry == null) {
       throw new IllegalStateException("remove() must follow a call of next()");
     }
     last = null;
-    return entry;
+    if (entry.removeInPlace()) {
+      return true;
+    }
+    return onlyIfUnchanged
+        ? view.source.map.remove(entry.key(), entry.value())
+        : view.source.map.remove(entry.key()) != null;
   }
 }

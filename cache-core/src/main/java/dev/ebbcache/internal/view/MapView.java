@@ -71,15 +71,11 @@ abstract class MapView<K, V, E> extends AbstractCollection<E> {
     boolean changed = false;
     for (MapIterator<K, V, E> elements = iterator(); elements.hasNext(); ) {
       if (filter.test(elements.next())) {
-        changed |= removeTested(elements);
+        // A filter that saw a value has not judged one that was written since.
+        changed |= elements.removeLast(/* onlyIfUnchanged= */ needsValues());
       }
     }
     return changed;
-  }
-
-  /** Spares a value that was written after the filter saw the old one. */
-  boolean removeTested(MapIterator<K, V, E> elements) {
-    return elements.removeIfUnchanged();
   }
 
   static final class Values<K, V> extends MapView<K, V, V> {
@@ -166,11 +162,6 @@ abstract class MapView<K, V, E> extends AbstractCollection<E> {
     @Override
     public boolean remove(Object key) {
       return source.map.remove(key) != null;
-    }
-
-    @Override
-    boolean removeTested(MapIterator<K, V, K> keys) {
-      return keys.removeWhateverTheValue();
     }
 
     @Override
