@@ -22,11 +22,6 @@ final class ExplicitClose {
 
   private ExplicitClose() {}
 
-  /** Loads the classes that a close needs, as there may be no memory for that when it comes. */
-  static void load() {
-    requireNonNull(Backoff.class);
-  }
-
   /** Closes an action and its descendants. */
   static void close(HeldAction root) {
     close(root, System.nanoTime());
@@ -38,6 +33,8 @@ final class ExplicitClose {
       rethrow(runIfReleased(root, null));
       return;
     }
+    // Waiting stops for good once it has timed out, or at a child whose action or close is further
+    // up this thread's own stack.
     boolean mayWait = true;
     HeldAction current = root;
     for (int depth = 0; depth >= 0; ) {

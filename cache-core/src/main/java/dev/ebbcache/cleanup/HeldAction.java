@@ -36,6 +36,7 @@ final class HeldAction extends LinkedTask implements Holds {
   private final Runnable action;
   private final @Nullable List<StackTraceElement> site;
 
+  /** The number of holds times {@link #ONE_HOLD}, plus the flags below that bit. */
   private volatile long holds = ONE_HOLD;
 
   /** Compared only with the reading thread, so a stale value does no harm. */
@@ -63,12 +64,21 @@ final class HeldAction extends LinkedTask implements Holds {
 
   @Override
   public boolean tryHold() {
+    return addUnlessEnded(ONE_HOLD);
+  }
+
+  @Override
+  public boolean takeOwnersHold() {
+    return addUnlessEnded(ENDED);
+  }
+
+  private boolean addUnlessEnded(long amount) {
     while (true) {
       long seen = holds;
       if ((seen & ENDED) != 0) {
         return false;
       }
-      if (HOLDS.compareAndSet(this, seen, seen + ONE_HOLD)) {
+      if (HOLDS.compareAndSet(this, seen, seen + amount)) {
         return true;
       }
     }
@@ -117,7 +127,7 @@ final class HeldAction extends LinkedTask implements Holds {
     return current.equals(closer) || current.equals(registration.state);
   }
 
-  /** Called on a worker. */
+  /** Releases the dead owner's hold and reports the leak, unless a close came first. */
   void ownerDied() {
     if (!takeOwnersHold()) {
       return;
@@ -130,19 +140,6 @@ final class HeldAction extends LinkedTask implements Holds {
       }
     } finally {
       registrar.reportLeak(action, bytes, site);
-    }
-  }
-
-  @Override
-  public boolean takeOwnersHold() {
-    while (true) {
-      long seen = holds;
-      if ((seen & ENDED) != 0) {
-        return false;
-      }
-      if (HOLDS.compareAndSet(this, seen, seen | ENDED)) {
-        return true;
-      }
     }
   }
 

@@ -3,6 +3,7 @@ package dev.ebbcache.cleanup;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.ebbcache.internal.cleanup.Backoff;
 import dev.ebbcache.internal.cleanup.EmbeddedCleaner;
 import dev.ebbcache.internal.cleanup.Holds;
 import dev.ebbcache.internal.drain.CleanerLane;
@@ -38,7 +39,12 @@ import org.jspecify.annotations.Nullable;
 final class Registrar extends EmbeddedCleaner {
   static {
     LowMemory.initialize(
-        MethodHandles.lookup(), Registration.class, HeldAction.class, Stripe.class);
+        MethodHandles.lookup(),
+        Registration.class,
+        HeldAction.class,
+        Stripe.class,
+        ExplicitClose.class,
+        Backoff.class);
   }
 
   /** Copied from the lane, to save three dependent loads on each registration. */
@@ -63,7 +69,6 @@ final class Registrar extends EmbeddedCleaner {
     LeakTracing tracing = requireNonNullElse(options.leakTracing, LeakTracing.SAMPLED);
     tracer = new LeakTracer(options.reportLeaks ? tracing : LeakTracing.OFF, callers);
     reporter = options.reportLeaks ? new LeakReporter(lane, options.leakListener) : null;
-    ExplicitClose.load();
   }
 
   /** Registers a user's action, after checking it and that the drainer is open. */
@@ -82,7 +87,7 @@ final class Registrar extends EmbeddedCleaner {
     return addHeld(owner, 0, action, null, null);
   }
 
-  /** Registers a user's action in the form that guards and children need. */
+  /** Registers a user's action as a {@link HeldAction}, which guards and children need. */
   HeldAction registerHeld(
       Object owner, long bytes, Runnable action, @Nullable Registration parent) {
     check(owner, bytes, action);
@@ -100,6 +105,7 @@ final class Registrar extends EmbeddedCleaner {
 
   private Registration add(Object owner, long bytes, Runnable action) {
     List<StackTraceElement> site = tracer.sample();
+    // A bare registration has no field for these, and would take a Thread for the mark of a runner.
     if (bytes > 0 || site != null || handoff != null || action instanceof Thread) {
       return addHeld(owner, bytes, action, site, null).registration;
     }

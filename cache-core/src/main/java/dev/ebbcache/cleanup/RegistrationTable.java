@@ -50,7 +50,7 @@ final class RegistrationTable extends PhantomReference<Registrar> implements Rec
       try {
         stripe.unlock();
       } catch (StackOverflowError e) {
-        stripe.locked = 0;
+        stripe.locked = 0; // Unlocks with no call.
       }
     }
   }
@@ -64,7 +64,7 @@ final class RegistrationTable extends PhantomReference<Registrar> implements Rec
       try {
         stripe.unlock();
       } catch (StackOverflowError e) {
-        stripe.locked = 0;
+        stripe.locked = 0; // Unlocks with no call.
       }
     }
   }

@@ -273,6 +273,9 @@ public final class ResourceCleaner implements Component, AutoCloseable {
      * as it took, but at most half the {@link #budgetTimeout} and at least 10 ms. It needs {@link
      * #maximumBytes}.
      *
+     * <p>Under Shenandoah such a collection also clears every soft value in the JVM that is not
+     * protected, so turn this off beside soft caches.
+     *
      * @param requestCollections false to wait only for closes and the JVM's own collections
      * @return this builder
      */

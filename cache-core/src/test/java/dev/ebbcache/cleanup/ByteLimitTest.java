@@ -16,7 +16,7 @@ class ByteLimitTest extends CleanerFixture {
 
   @Test
   void bytesCountUntilTheActionHasFinished() {
-    ResourceCleaner cleaner = build(budget(Duration.ZERO));
+    ResourceCleaner cleaner = build(limited(Duration.ZERO));
     Cleanup closed =
         cleaner.register(owner(), 60, () -> events.add("" + cleaner.stats().outstandingBytes()));
     Cleanup collected = cleaner.register(owner(), 40, NOTHING);
@@ -31,8 +31,8 @@ class ByteLimitTest extends CleanerFixture {
   }
 
   @Test
-  void aRefusalRunsTheActionAndStatesBudgetUseAndRequest() {
-    ResourceCleaner cleaner = build(budget(Duration.ofMillis(20)).requestCollections(false));
+  void aRefusalRunsTheActionAndStatesLimitUseAndRequest() {
+    ResourceCleaner cleaner = build(limited(Duration.ofMillis(20)).requestCollections(false));
     cleaner.register(owner(), 70, NOTHING);
 
     assertThatExceptionOfType(BudgetExceededException.class)
@@ -46,8 +46,8 @@ class ByteLimitTest extends CleanerFixture {
   }
 
   @Test
-  void aRequestAboveTheWholeBudgetFailsWithoutWaiting() {
-    ResourceCleaner cleaner = build(budget(FOREVER));
+  void aRequestAboveTheWholeLimitFailsWithoutWaiting() {
+    ResourceCleaner cleaner = build(limited(FOREVER));
     Error failure = new Error("on purpose");
     assertThatExceptionOfType(BudgetExceededException.class)
         .isThrownBy(() -> cleaner.register(owner(), Long.MAX_VALUE, throwing(failure)))
@@ -57,7 +57,7 @@ class ByteLimitTest extends CleanerFixture {
 
   @Test
   void aWaiterGoesOnWhenRoomIsMadeAndKeepsItsInterrupt() {
-    ResourceCleaner cleaner = build(budget(FOREVER).requestCollections(false));
+    ResourceCleaner cleaner = build(limited(FOREVER).requestCollections(false));
     Cleanup full = cleaner.register(owner(), 100, NOTHING);
     CompletableFuture<Thread> waiter =
         startAndAwaitParking(
@@ -76,7 +76,7 @@ class ByteLimitTest extends CleanerFixture {
 
   @Test
   void aWaiterRequestsTheCollectionThatMakesRoom() {
-    ResourceCleaner cleaner = build(budget(PATIENCE).reportLeaks(false));
+    ResourceCleaner cleaner = build(limited(PATIENCE).reportLeaks(false));
     for (int i = 0; i < 3; i++) {
       cleaner.register(new Object(), 100, event("freed"));
     }
@@ -85,7 +85,7 @@ class ByteLimitTest extends CleanerFixture {
 
   @Test
   void aChildStopsWaitingForRoomWhenItsParentIsClosed() {
-    ResourceCleaner cleaner = build(budget(FOREVER).requestCollections(false));
+    ResourceCleaner cleaner = build(limited(FOREVER).requestCollections(false));
     Cleanup parent = cleaner.register(owner(), 100, NOTHING);
     CompletableFuture<Thread> waiter =
         startAndAwaitParking(() -> parent.registerChild(owner(), 50, event("child")));
@@ -102,7 +102,7 @@ class ByteLimitTest extends CleanerFixture {
 
   @Test
   void aRefusedChildRunsBeforeAParentThatDiedMeanwhile() {
-    ResourceCleaner cleaner = build(budget(Duration.ZERO).reportLeaks(false));
+    ResourceCleaner cleaner = build(limited(Duration.ZERO).reportLeaks(false));
     cleaner.register(owner(), 100, NOTHING);
     Cleanup parent = cleaner.register(owner(), event("parent"));
     Runnable child =
@@ -122,7 +122,7 @@ class ByteLimitTest extends CleanerFixture {
   void aRefusalSaysSoIfTheRoomIsWaitingInTheExecutor() {
     List<Runnable> neverRun = new CopyOnWriteArrayList<>();
     ResourceCleaner cleaner =
-        build(budget(Duration.ZERO).reportLeaks(false).executor(neverRun::add));
+        build(limited(Duration.ZERO).reportLeaks(false).executor(neverRun::add));
     collect(cleaner.register(owner(), 100, NOTHING));
 
     assertThatExceptionOfType(BudgetExceededException.class)
@@ -130,7 +130,7 @@ class ByteLimitTest extends CleanerFixture {
         .withMessageContaining("1 actions of dead owners waited in the executor");
   }
 
-  private static ResourceCleaner.Builder budget(Duration timeout) {
+  private static ResourceCleaner.Builder limited(Duration timeout) {
     return ResourceCleaner.builder().maximumBytes(100).budgetTimeout(timeout);
   }
 }

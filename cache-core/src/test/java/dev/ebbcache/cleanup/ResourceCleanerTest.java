@@ -103,14 +103,15 @@ class ResourceCleanerTest extends CleanerFixture {
               .drainer(narrow)
               .leakListener(leak -> throwing(new Error("listener")).run())
               .build();
-      Runnable probe = () -> events.add("interrupted " + Thread.currentThread().isInterrupted());
+      Runnable noteInterrupt =
+          () -> events.add("interrupted " + Thread.currentThread().isInterrupted());
       List<Runnable> actions =
           List.of(
               throwing(new StackOverflowError()),
-              probe,
+              noteInterrupt,
               throwing(new OutOfMemoryError()),
               () -> Thread.currentThread().interrupt(),
-              probe);
+              noteInterrupt);
       for (Runnable action : actions) {
         enqueue(single.register(owner(), action));
         assertThat(narrow.flush(PATIENCE)).isTrue();
