@@ -327,7 +327,7 @@ abstract class AbstractWeakMap<K, V> extends Lookup implements ConcurrentMap<K, 
     return old;
   }
 
-  /** Removes the key's entry, and leaves it to the caller to be paced by the listener. */
+  /** Removes the key's entry. The caller tells the lane of the write, which may slow it down. */
   private @Nullable V takeOut(Object key, @Nullable Object expected) {
     int hash = hash(key);
     for (Node node = find(key, hash); node != null; node = find(key, hash)) {

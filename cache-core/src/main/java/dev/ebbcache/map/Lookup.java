@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * counts. That is why a map inherits these two fields instead of reaching them through its table.
  */
 abstract class Lookup {
-  /** Each segment's array; see {@link Directory}. */
+  /** Each segment's current array of cells. */
   final @Nullable Occupant[][] directory;
 
   /**

@@ -33,10 +33,7 @@ final class HitBuffer<V> {
     }
   }
 
-  /**
-   * Has offers start from the front again. To be followed by taking or dropping every index in
-   * turn.
-   */
+  /** Starts offers at the front again. The caller must then take or drop every index. */
   void rewind() {
     next = 0;
   }

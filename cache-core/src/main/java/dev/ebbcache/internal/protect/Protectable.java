@@ -19,7 +19,7 @@ public abstract class Protectable<V> extends Sized<V> {
    */
   volatile int place;
 
-  /** See {@link Heat}. */
+  /** A count of recent hits and its epoch, which only {@link Heat} interprets. */
   short heat;
 
   protected Protectable(V value, ReferenceQueue<Object> queue) {

@@ -23,7 +23,8 @@ import org.jspecify.annotations.Nullable;
  * <p>The lock guards the pins, and is never held during a walk. Releasing needs no memory.
  */
 public final class ProtectedSet<V> {
-  // With sampling, these keep the housekeeper under a hundredth of one processor.
+  // A step is the work of following one reference. Together with the steps that EntrySizes takes,
+  // these keep the housekeeper under a hundredth of one processor.
   private static final int ADMISSION_STEPS_PER_SECOND = 8_000;
   private static final int REWEIGHING_STEPS_PER_SECOND = 2_000;
   private static final long LONGEST_REST_NANOS = 100_000_000;
@@ -58,7 +59,7 @@ public final class ProtectedSet<V> {
   private int hand;
   private int nextReweighed;
 
-  // These belong to the task.
+  // Only the background task uses these.
   private final Allowance admission = new Allowance(ADMISSION_STEPS_PER_SECOND);
   private final Allowance reweighing = new Allowance(REWEIGHING_STEPS_PER_SECOND);
   private int unchangedInARow;
@@ -146,7 +147,7 @@ public final class ProtectedSet<V> {
       synchronized (this) {
         if (entry.isProtected()) {
           pins.remove(entry, Protectable.RETIRED);
-          publish();
+          reportTotals();
           return true;
         }
       }
@@ -164,11 +165,11 @@ public final class ProtectedSet<V> {
       candidates.clear();
       protectedHits.clear();
     } else if (sizes != null && count() > 0) {
-      task.request(); // Values that grow without being hit show as a change of the cap.
+      task.request(); // The cap may have moved because values grew without being hit.
     }
   }
 
-  /** See {@link Allowance#pace}. */
+  /** Leaves the background work only this share of its steps, as other caches are busy too. */
   public void pace(double share) {
     admission.pace(share);
     reweighing.pace(share);
@@ -190,14 +191,14 @@ public final class ProtectedSet<V> {
     }
   }
 
-  private void reweighSome(EntrySizes scale) {
+  private void reweighSome(EntrySizes entrySizes) {
     long available = reweighing.available();
     long spent = 0;
     protectedHits.rewind();
     for (int i = 0; i < protectedHits.capacity(); i++) {
       Protectable<V> hit = protectedHits.take(i);
       if (spent < available / 2) {
-        spent += reweigh(hit, scale);
+        spent += reweigh(hit, entrySizes);
       }
     }
     // If one value has grown, others probably have: go on until a stretch of them has not.
@@ -205,7 +206,7 @@ public final class ProtectedSet<V> {
     long count = count();
     long left = count;
     for (; left > 0 && unchangedInARow < REWEIGHED && spent < available; left--) {
-      spent += reweigh(nextInTurn(), scale);
+      spent += reweigh(nextInTurn(), entrySizes);
     }
     reweighing.spend(spent);
     if (left > 0 && unchangedInARow < Math.min(REWEIGHED, count - left)) {
@@ -219,12 +220,12 @@ public final class ProtectedSet<V> {
   }
 
   /** Returns the steps taken. */
-  private int reweigh(@Nullable Protectable<V> entry, EntrySizes scale) {
+  private int reweigh(@Nullable Protectable<V> entry, EntrySizes entrySizes) {
     V value = entry != null && entry.isProtected() ? entry.get() : null;
     if (entry == null || value == null) {
       return 0;
     }
-    Footprint footprint = scale.weigh(entry, value);
+    Footprint footprint = entrySizes.weigh(entry, value);
     synchronized (this) {
       if (entry.isProtected()) {
         boolean grew = footprint.reachedBytes() > pins.bytesOf(entry);
@@ -331,7 +332,7 @@ public final class ProtectedSet<V> {
         pins.add(entry, value, footprint);
       }
     } finally {
-      publish();
+      reportTotals();
     }
     return won + lost;
   }
@@ -375,7 +376,7 @@ public final class ProtectedSet<V> {
       bar = Math.min(bar + 1, heat.of(coldest));
       pins.remove(coldest, Protectable.UNPROTECTED);
     }
-    publish();
+    reportTotals();
   }
 
   private boolean isOverfull() {
@@ -392,7 +393,7 @@ public final class ProtectedSet<V> {
     return pins.get(hand);
   }
 
-  private void publish() {
+  private void reportTotals() {
     if (sizes != null) {
       sizes.setProtected(pins.count(), pins.ownBytes());
     }

@@ -52,7 +52,7 @@ public final class EntrySizes {
   private volatile long protectedCount;
   private volatile long protectedBytes;
 
-  // These belong to the task.
+  // Only the background task uses these.
   private final Allowance allowance = new Allowance(STEPS_PER_SECOND);
   private final RecentMean recent = new RecentMean();
   private long turn;
@@ -90,7 +90,7 @@ public final class EntrySizes {
     task.request();
   }
 
-  /** See {@link Allowance#pace}. */
+  /** Leaves the background work only this share of its steps, as other caches are busy too. */
   public void pace(double share) {
     allowance.pace(share);
   }

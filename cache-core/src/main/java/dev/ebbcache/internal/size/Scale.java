@@ -26,7 +26,7 @@ final class Scale {
     return walk(entry, value, entryCount, /* drawn= */ false).whole(overheadOf(entry));
   }
 
-  /** See {@link Sharing#discoveries}. */
+  /** Rises when a part turns out to be shared, so that earlier footprints may be too high. */
   synchronized long discoveries() {
     return sharing().discoveries();
   }

@@ -7,7 +7,7 @@ import java.util.Arrays;
  *
  * <p>An object is <i>common</i> if about one draw in eight reaches it, or more, as with a service
  * that every value points to. It is charged to nobody, and not looked into. Any other object is
- * divided among the entries that are estimated to reach it, its owners.
+ * divided among the entries that are estimated to reach it, its sharers.
  *
  * <p>The table keeps identity hashes and never objects, so it holds nothing alive. It is small and
  * forgets, first what it has seen only one entry reach. What is forgotten is charged in full. For
@@ -22,20 +22,20 @@ final class Sharing {
   private static final int MOST_ADDED_BY_A_WALK = GREATEST_LENGTH / 8;
 
   /** An object earns this much credit with each draw that reaches it, and every draw costs one. */
-  private static final int CREDIT_OF_A_SIGHTING = 8;
+  private static final int CREDIT_OF_A_DRAW = 8;
 
-  private static final int MOST_CREDIT = 16 * CREDIT_OF_A_SIGHTING;
+  private static final int MOST_CREDIT = 16 * CREDIT_OF_A_DRAW;
 
   /** So many entries must reach a common object, or all if fewer have been drawn. */
   private static final int WITNESSES = 8;
 
-  /** For how many more draws an object is remembered with each further owner. */
-  private static final int DRAWS_KEPT_PER_OWNER = 4_096;
+  /** For how many more draws an object is remembered with each further sharer. */
+  private static final int DRAWS_KEPT_PER_SHARER = 4_096;
 
   private int[] hashes = new int[FIRST_LENGTH];
 
-  /** One bit for each tag that has reached the object; zero where the table is empty. */
-  private long[] owners = new long[FIRST_LENGTH];
+  /** A bit for each entry that has reached the object, by its tag. Zero in an empty place. */
+  private long[] sharers = new long[FIRST_LENGTH];
 
   /** The draw at which the object's credit runs out. */
   private int[] creditEnds = new int[FIRST_LENGTH];
@@ -46,8 +46,8 @@ final class Sharing {
   private long tagsDrawn;
   private long discoveries;
 
-  // The walk that is under way.
-  private long owner;
+  // The walk that is under way. Its entry's tag is a bit, or zero if the entry was never drawn.
+  private long tagBit;
   private boolean learns;
   private long addedBeforeWalk;
 
@@ -59,10 +59,10 @@ final class Sharing {
     if (drawn && entry.tag == 0) {
       entry.tag = (byte) (1 + tagsGiven++ % Long.SIZE);
     }
-    owner = entry.tag == 0 ? 0 : 1L << (entry.tag - 1);
+    tagBit = entry.tag == 0 ? 0 : 1L << (entry.tag - 1);
     if (drawn) {
       draws++;
-      tagsDrawn |= owner;
+      tagsDrawn |= tagBit;
     }
     learns = drawn;
     addedBeforeWalk = added;
@@ -88,32 +88,32 @@ final class Sharing {
       return 1;
     }
     if (learns) {
-      sight(index);
+      recordDraw(index);
     }
     if (!isRoot && isCommon(index)) {
       return 0;
     }
-    double others = Long.bitCount(owners[index] & ~owner);
+    double others = Long.bitCount(sharers[index] & ~tagBit);
     if (tagsGiven > Long.SIZE) {
-      // Owners now share tags. This is the number that is expected to set so many bits.
+      // Sharers now share tags. This is the number that is expected to set so many bits.
       others = -Long.SIZE * Math.log1p(-others / (Long.SIZE + 0.5));
     }
     return 1 / (1 + others * entriesPerDraw);
   }
 
-  private void sight(int index) {
-    if ((owners[index] & owner) == 0 && !isCommon(index)) {
+  private void recordDraw(int index) {
+    if ((sharers[index] & tagBit) == 0 && !isCommon(index)) {
       discoveries++;
     }
-    owners[index] |= owner;
-    int credit = Math.max(0, creditOf(index)) + CREDIT_OF_A_SIGHTING;
+    sharers[index] |= tagBit;
+    int credit = Math.max(0, creditOf(index)) + CREDIT_OF_A_DRAW;
     creditEnds[index] = (int) draws + Math.min(MOST_CREDIT, credit);
   }
 
   private int indexOf(int hash) {
     int first = firstWayOf(hash);
     for (int index = first; index < first + WAYS; index++) {
-      if (hashes[index] == hash && owners[index] != 0) {
+      if (hashes[index] == hash && sharers[index] != 0) {
         return index;
       }
     }
@@ -134,31 +134,31 @@ final class Sharing {
       victim = worthOf(index) < worthOf(victim) ? index : victim;
     }
     hashes[victim] = hash;
-    owners[victim] = owner;
-    creditEnds[victim] = (int) draws + CREDIT_OF_A_SIGHTING;
+    sharers[victim] = tagBit;
+    creditEnds[victim] = (int) draws + CREDIT_OF_A_DRAW;
   }
 
   private void grow() {
     int half = hashes.length;
     int[] newHashes = Arrays.copyOf(hashes, 2 * half);
-    long[] newOwners = Arrays.copyOf(owners, 2 * half);
+    long[] newSharers = Arrays.copyOf(sharers, 2 * half);
     creditEnds = Arrays.copyOf(creditEnds, 2 * half); // The last thing that can fail.
     hashes = newHashes;
-    owners = newOwners;
+    sharers = newSharers;
     for (int index = 0; index < half; index++) {
       if ((hashes[index] & half) != 0) {
         hashes[index + half] = hashes[index];
-        owners[index + half] = owners[index];
+        sharers[index + half] = sharers[index];
         creditEnds[index + half] = creditEnds[index];
-        owners[index] = 0;
+        sharers[index] = 0;
       }
     }
   }
 
   private long worthOf(int index) {
-    return owners[index] == 0
+    return sharers[index] == 0
         ? Long.MIN_VALUE
-        : creditOf(index) + (long) DRAWS_KEPT_PER_OWNER * Long.bitCount(owners[index]);
+        : creditOf(index) + (long) DRAWS_KEPT_PER_SHARER * Long.bitCount(sharers[index]);
   }
 
   private int creditOf(int index) {
@@ -167,7 +167,7 @@ final class Sharing {
 
   private boolean isCommon(int index) {
     int witnesses = Math.max(2, Math.min(WITNESSES, Long.bitCount(tagsDrawn)));
-    return Long.bitCount(owners[index] | owner) >= witnesses
-        && creditOf(index) >= witnesses * (CREDIT_OF_A_SIGHTING - 1);
+    return Long.bitCount(sharers[index] | tagBit) >= witnesses
+        && creditOf(index) >= witnesses * (CREDIT_OF_A_DRAW - 1);
   }
 }

@@ -41,7 +41,7 @@ final class Walk {
 
   private List<Part> nextLevel = new ArrayList<>();
   private int steps = STEPS_TO_START;
-  private int draws;
+  private int choices;
   private double reachedBytes;
   private double ownBytes;
   private long seenBytes;
@@ -99,9 +99,9 @@ final class Walk {
       if (steps >= mostSteps) {
         nextLevel.add(part);
       } else if (chance == 1 || part.isJunction) {
-        expand(part, part.standsFor, part.draw, quota);
+        expand(part, part.standsFor, part.choice, quota);
       } else if (random.nextDouble() < chance) {
-        expand(part, part.standsFor / chance, ++draws, quota);
+        expand(part, part.standsFor / chance, ++choices, quota);
       }
     }
   }
@@ -114,20 +114,20 @@ final class Walk {
     return needed;
   }
 
-  private void expand(Part part, double standsFor, int draw, int quota) {
+  private void expand(Part part, double standsFor, int choice, int quota) {
     part.isExpanded = true;
     for (Field field : part.fields) {
       // With --add-opens the JDK's fields are readable, but its kind has accounted for them.
       if (part.kind == ShapeKind.FIELDS || !Shape.isJdk(field.getDeclaringClass())) {
-        find(ReferenceFields.read(field, part.object), part, standsFor, draw);
+        find(ReferenceFields.read(field, part.object), part, standsFor, choice);
       }
     }
     if (part.length > 0) {
-      expandContainer(part, standsFor, draw, quota);
+      expandContainer(part, standsFor, choice, quota);
     }
   }
 
-  private void expandContainer(Part part, double standsFor, int draw, int quota) {
+  private void expandContainer(Part part, double standsFor, int choice, int quota) {
     Elements elements = new Elements(part.kind, part.object, part.length, quota, random);
     steps += elements.skipped / SKIPS_IN_A_STEP;
     int count = elements.picked.size() / elements.width;
@@ -135,15 +135,15 @@ final class Walk {
       stumble(part.object);
     }
     for (int i = 0; i < count; i++) {
-      int drawOfElement = count == part.length ? draw : ++draws;
+      int choiceOfElement = count == part.length ? choice : ++choices;
       for (int half = 0; half < elements.width; half++) {
         Object element = elements.picked.get(i * elements.width + half);
-        find(element, part, standsFor * part.length / count, drawOfElement);
+        find(element, part, standsFor * part.length / count, choiceOfElement);
       }
     }
   }
 
-  private void find(@Nullable Object object, @Nullable Part parent, double standsFor, int draw) {
+  private void find(@Nullable Object object, @Nullable Part parent, double standsFor, int choice) {
     steps++;
     if (object == null) {
       return;
@@ -154,8 +154,8 @@ final class Walk {
     }
     Part known = found.get(object);
     if (known != null) {
-      // An object that two draws lead to, like a header that all rows point to, exists only once.
-      if (draw != known.draw && !known.isExpanded) {
+      // An object that two choices lead to, like a header that all rows point to, exists only once.
+      if (choice != known.choice && !known.isExpanded) {
         charge(known, 1 - known.standsFor);
         known.standsFor = 1;
         known.isJunction = true;
@@ -166,7 +166,7 @@ final class Walk {
     if (portion == 0) {
       return;
     }
-    Part part = new Part(object, shape, lengthOf(object, shape), standsFor, draw);
+    Part part = new Part(object, shape, lengthOf(object, shape), standsFor, choice);
     part.portion = parent == null ? portion : Math.min(portion, parent.portion);
     found.put(object, part);
     charge(part, standsFor);
@@ -208,7 +208,7 @@ final class Walk {
     final long bytes;
 
     /** The number of the last random choice on the way here. */
-    final int draw;
+    final int choice;
 
     /** How many objects like this one the entry is taken to hold. */
     double standsFor;
@@ -219,14 +219,14 @@ final class Walk {
     boolean isExpanded;
     boolean isJunction;
 
-    Part(Object object, Shape shape, int length, double standsFor, int draw) {
+    Part(Object object, Shape shape, int length, double standsFor, int choice) {
       this.object = object;
       this.kind = shape.kind();
       this.fields = ReferenceFields.of(object.getClass());
       this.length = length;
       this.bytes = shape.bytes() + kind.storageOf(object, length);
       this.standsFor = standsFor;
-      this.draw = draw;
+      this.choice = choice;
     }
   }
 }
