@@ -15,7 +15,6 @@ import dev.ebbcache.internal.lowmemory.LowMemory;
 import dev.ebbcache.internal.option.Options;
 import dev.ebbcache.internal.protect.ProtectedSet;
 import dev.ebbcache.internal.size.EntrySizes;
-import dev.ebbcache.internal.upkeep.ExpiryTimer;
 import dev.ebbcache.internal.upkeep.Upkeep;
 import java.lang.invoke.MethodHandles;
 import java.time.Duration;
@@ -113,7 +112,7 @@ final class SlotTable<K, V> {
     if (options.expires()) {
       builder
           .ticker(options.ticker()::getAsLong)
-          .scheduler(new ExpiryTimer(this, SlotTable::cleanUp, housekeeping))
+          .scheduler(upkeep.newExpiryTimer(this, SlotTable::cleanUp))
           .removalListener(this::onRemoval); // For what removeExpired meets that is still live.
     }
     return builder;
@@ -223,6 +222,7 @@ final class SlotTable<K, V> {
     boolean suspect = true;
     try {
       capacity.beginStore(slot.weight());
+      upkeep.beforeChange();
       synchronized (slot) {
         old = caffeine.asMap().put(slot.key, slot);
       }
@@ -252,6 +252,7 @@ final class SlotTable<K, V> {
         slot.unlink();
       }
     }
+    upkeep.afterChange();
     if (sizes != null) {
       sizes.inserted();
     }
@@ -296,19 +297,23 @@ final class SlotTable<K, V> {
     Slot<V> removed = null;
     try {
       capacity.beginRemoval();
+      upkeep.beforeChange();
       synchronized (monitor) {
         removed = caffeine.asMap().remove(lookupKey);
       }
       removed = removed == null ? held : removed;
     } catch (RuntimeException | Error e) {
-      removed =
-          find(lookupKey) == held ? null : held; // Caffeine may have failed after it had let go.
+      // Caffeine may have failed after it had let go.
+      removed = find(lookupKey) == held ? null : held;
       throw e;
     } finally {
       if (removed != null) {
         books.retireHeld(removed, RemovalCause.EXPLICIT);
       }
       capacity.endChange(1);
+    }
+    if (removed != null) {
+      upkeep.afterChange(); // In Caffeine's buffer, it may have hidden a store from a pass.
     }
   }
 
@@ -317,6 +322,7 @@ final class SlotTable<K, V> {
     boolean gone = true;
     try {
       capacity.beginRemoval();
+      upkeep.beforeChange();
       synchronized (slot) {
         caffeine.asMap().remove(slot.key, slot);
       }
@@ -330,6 +336,7 @@ final class SlotTable<K, V> {
       }
       capacity.endChange(1);
     }
+    upkeep.afterChange();
   }
 
   /** Removes what has expired, which iteration does not show and upkeep may leave for later. */

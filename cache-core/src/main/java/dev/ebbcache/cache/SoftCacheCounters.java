@@ -52,8 +52,8 @@ final class SoftCacheCounters implements HeapConsumer.Counters, Census {
   void loaded(boolean success, long nanos) {
     counts.incrementAndGet(success ? LOAD_SUCCESSES : LOAD_FAILURES);
     if (counts.addAndGet(LOAD_NANOS, nanos) < 0) {
-      counts.set(
-          LOAD_NANOS, Long.MAX_VALUE); // Ten thousand loads at a time get here within two weeks.
+      // Ten thousand loads at a time get here within two weeks.
+      counts.set(LOAD_NANOS, Long.MAX_VALUE);
     }
   }
 
@@ -184,8 +184,8 @@ final class SoftCacheCounters implements HeapConsumer.Counters, Census {
       byCause.put(cause, count);
       removed += count;
     }
-    long inserted =
-        Math.max(removed, counts.get(INSERTS)); // An insert may be counted a moment late.
+    // An insert may be counted a moment late.
+    long inserted = Math.max(removed, counts.get(INSERTS));
     return new SoftCacheSnapshot(
         hits.sum(),
         misses.sum(),

@@ -6,11 +6,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatNullPointerException;
 
+import dev.ebbcache.testing.Gate;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiFunction;
+import java.util.function.LongSupplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -104,6 +108,43 @@ class SoftCacheExpiryTest extends SoftCacheFixture {
 
     until(() -> cache.estimatedSize() == 0);
     assertThat(removals()).containsExactly(new Removal("a", "1", EXPIRED));
+  }
+
+  /** A pass reads the ticker once it has taken in the writes, and there the gate holds it. */
+  @Test
+  void aWriteThatMeetsAnotherThreadsUpkeepStillExpiresInAnIdleCache() {
+    Gate gate = new Gate();
+    AtomicReference<Thread> cleaner = new AtomicReference<>();
+    LongSupplier ticker =
+        () -> {
+          long now = nanos.get();
+          if (Thread.currentThread() == cleaner.get()) {
+            gate.run();
+          }
+          return now;
+        };
+    SoftCache<String, Integer> cache =
+        build(
+            builder()
+                .ticker(ticker)
+                .weigher((key, value) -> 1) // Or the sampling of sizes could start a pass.
+                .expireAfter((String key, Integer hours) -> Duration.ofHours(hours)));
+    cache.put("long", 1_000);
+    var pass =
+        CompletableFuture.runAsync(
+            () -> {
+              cleaner.set(Thread.currentThread());
+              cache.cleanUp();
+            },
+            threads);
+    gate.awaitEntry();
+
+    cache.put("short", 1);
+    advance(Duration.ofHours(3));
+    gate.open();
+    pass.join();
+
+    assertThat(removals()).containsExactly(new Removal("short", 1, EXPIRED));
   }
 
   @Test

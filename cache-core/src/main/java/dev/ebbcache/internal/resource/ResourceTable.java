@@ -5,7 +5,6 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.RemovalCause;
 import dev.ebbcache.internal.cleanup.SharedResource;
 import dev.ebbcache.internal.drain.CacheLane;
-import dev.ebbcache.internal.upkeep.ExpiryTimer;
 import dev.ebbcache.internal.upkeep.Upkeep;
 import java.util.List;
 import java.util.Set;
@@ -32,7 +31,7 @@ public final class ResourceTable<K, V> {
   public ResourceTable(Caffeine<Object, Object> policy, boolean expires, CacheLane lane) {
     upkeep = new Upkeep(lane.housekeeping(), /* mayBatch= */ () -> false);
     if (expires) {
-      policy.scheduler(new ExpiryTimer(this, ResourceTable::cleanUp, lane.housekeeping()));
+      policy.scheduler(upkeep.newExpiryTimer(this, ResourceTable::cleanUp));
     }
     // Only the first listener runs before the value has left, and only the second hears of clear().
     entries =

@@ -4,11 +4,13 @@ import static java.util.Objects.requireNonNull;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.Scheduler;
 import dev.ebbcache.internal.drain.HousekeepingLane;
 import dev.ebbcache.internal.lowmemory.Rehearsal;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -27,9 +29,13 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Upkeep implements Executor {
   private final AtomicInteger failures = new AtomicInteger();
+  private final HousekeepingLane housekeeping;
   private final StandbyTask<Upkeep> nextPass;
   private final Batching batching;
   private volatile @Nullable Cache<?, ?> cache;
+
+  /** Null if nothing expires. */
+  private @Nullable ExpiryTimer expiryTimer;
 
   /** Null once requested. Each cache has one: another's drainer may never get to it. */
   private @Nullable StandbyTask<?> rehearsal;
@@ -43,8 +49,15 @@ public final class Upkeep implements Executor {
     if (!CaffeineRehearsal.INSTANCE.isDone()) {
       rehearsal = new StandbyTask<>(housekeeping, CaffeineRehearsal.INSTANCE, Rehearsal::runOnce);
     }
+    this.housekeeping = housekeeping;
     nextPass = new StandbyTask<>(housekeeping, this, Upkeep::cleanUp);
     batching = new Batching(housekeeping, nextPass, mayBatch, clock);
+  }
+
+  /** Returns the scheduler for a cache that expires. The function must not refer to the table. */
+  public <T> Scheduler newExpiryTimer(T table, Consumer<T> cleanUp) {
+    expiryTimer = new ExpiryTimer(table, cleanUp, housekeeping);
+    return expiryTimer;
   }
 
   /** To be called once. */
@@ -76,6 +89,20 @@ public final class Upkeep implements Executor {
     }
   }
 
+  /** To be called before a store or a removal: see {@link ExpiryTimer}. */
+  public void beforeChange() {
+    if (expiryTimer != null) {
+      expiryTimer.beforeChange();
+    }
+  }
+
+  /** To be called by the same thread, if it has changed the table. */
+  public void afterChange() {
+    if (expiryTimer != null) {
+      expiryTimer.afterChange();
+    }
+  }
+
   /** To be called after a write, outside all locks: see {@link Batching}. */
   public void afterWrite() {
     if (batching.takesPass()) {
@@ -92,6 +119,9 @@ public final class Upkeep implements Executor {
       if (rehearsal != null) {
         rehearsal.request();
         rehearsal = null;
+      }
+      if (expiryTimer != null) {
+        expiryTimer.onPass();
       }
       if (!batching.putsOffPass(cache)) {
         runPass();
