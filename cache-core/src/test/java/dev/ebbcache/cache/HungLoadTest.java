@@ -87,6 +87,37 @@ class HungLoadTest extends SoftCacheFixture {
   }
 
   @Test
+  void aRefreshDoesNotWaitForOneThatWasDropped() {
+    LoadingSoftCache<String, String> cache = build(builder().executor(queued::add), key -> "new");
+    cache.put("a", "old");
+    var dropped = cache.refresh("a");
+    queued.clear();
+
+    var next = cache.refresh("a");
+    queued.forEach(Runnable::run);
+
+    assertThat(next).isCompletedWithValue("new");
+    assertThat(dropped).isCompletedWithValue("new");
+    assertThat(cache.getIfPresent("a")).isEqualTo("new");
+  }
+
+  @Test
+  void aRefreshDoesNotWaitForOneWhoseCallerHasTimedOut() {
+    AtomicInteger calls = new AtomicInteger();
+    LoadingSoftCache<String, String> cache =
+        buildAsync(
+            builder().executor(Runnable::run),
+            (key, executor) -> calls.getAndIncrement() == 0 ? lost : completedFuture("new"));
+    cache.put("a", "old");
+    cache.refresh("a").completeExceptionally(new TimeoutException());
+
+    assertThat(cache.refresh("a")).isCompletedWithValue("new");
+
+    lost.complete("late");
+    assertThat(cache.getIfPresent("a")).isEqualTo("new");
+  }
+
+  @Test
   void callersWhoGaveUpAreNotKept() {
     SoftCache<String, String> cache = build(builder());
     var patient = cache.getAsync("a", key -> lost);

@@ -41,13 +41,15 @@ class SoftCacheRefreshTest extends SoftCacheFixture {
     advance(Duration.ofNanos(1));
     assertThat(cache.get("a")).isEqualTo("old");
     assertThat(cache.getIfPresent("a")).isEqualTo("old");
+    assertThat(queued).hasSize(1);
     var joined = cache.refresh("a");
 
-    queued.remove().run();
+    runQueued();
 
     assertThat(joined).isCompletedWithValue("new");
     assertThat(cache.get("a")).isEqualTo("new");
     assertThat(queued).isEmpty();
+    assertThat(cache.stats().loadSuccessCount()).isOne();
     assertThat(removals()).containsExactly(new Removal("a", "old", REPLACED));
   }
 
@@ -203,11 +205,17 @@ class SoftCacheRefreshTest extends SoftCacheFixture {
     var refresh = cache.refresh("a");
     lose("a", how);
 
-    queued.remove().run();
+    runQueued();
 
     assertThat(refresh).isCompletedWithValue("new");
     assertThat(cache.getIfPresentQuietly("a")).isEqualTo(stored);
-    assertThat(queued).isEmpty();
+    assertThat(cache.stats().loadSuccessCount()).isOne();
+  }
+
+  private void runQueued() {
+    while (!queued.isEmpty()) {
+      queued.remove().run();
+    }
   }
 
   private void lose(String key, String how) {

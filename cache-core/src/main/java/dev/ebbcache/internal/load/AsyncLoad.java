@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * or a refresh. It takes the steps of {@link Loads}.
  *
  * <p>A load that is queued, or whose caller has timed out, is <em>unattended</em>. The next caller
- * that misses the key makes its own attempt under the same claim, and the first attempt to end
+ * that misses or refreshes the key makes its own attempt under the same claim, and the first attempt to end
  * serves everybody. So a dropped task or a lost reply blocks nobody, and a slow one still counts.
  */
 final class AsyncLoad<K, V> extends Caller<V> {
@@ -113,8 +113,8 @@ final class AsyncLoad<K, V> extends Caller<V> {
 
   private void queue(Claim<V> load, boolean own) {
     join(load);
-    // A miss does not count on another's task, which the executor may have dropped.
-    if (own || (!isRefresh() && load.isUnattended())) {
+    // Whoever waits does not count on another's task, which the executor may have dropped.
+    if (own || (occasion != Occasion.STALE_READ && load.isUnattended())) {
       try {
         execute(() -> runQueued(load), () -> dropUnlessTakenOver(load));
       } catch (Throwable refusal) {
