@@ -1,11 +1,13 @@
 package dev.ebbcache.cache;
 
+import static dev.ebbcache.testing.Waiting.collectUntil;
 import static dev.ebbcache.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.testing.Gate;
+import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -82,6 +84,24 @@ class QueuedLoadTest extends SoftCacheFixture {
     assertThatTheTakerServesEverybody();
     assertThat(queued.join()).isEqualTo("own");
     assertThat(running.join()).isEqualTo("running");
+  }
+
+  /** A closed drainer runs no timer that could tidy up. */
+  @Test
+  void aWriteThatAFutureFollowedIsForgottenWhenItEnds() {
+    Drainer closed = Drainer.builder().build();
+    cache = build(builder().drainer(closed), key -> "queued");
+    closed.close();
+    var write = inThread(() -> cache.asMap().compute("a", (k, old) -> after(gate, "own").apply(k)));
+    gate.awaitEntry();
+    var claim = new WeakReference<>(cache.writes.claims.of("a"));
+    joined = cache.getAsync("a", neverCalled());
+
+    gate.open();
+
+    assertThat(write.join()).isEqualTo("own");
+    assertThat(joined).isCompletedWithValue("own");
+    collectUntil(() -> claim.refersTo(null));
   }
 
   private void takeOverAndJoin() {

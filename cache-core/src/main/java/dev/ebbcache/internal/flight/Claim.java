@@ -53,6 +53,9 @@ public final class Claim<V> extends Flight {
   /** Whether the deadline counts even though the cache has no time-out. */
   public volatile boolean timed;
 
+  /** Whether it has been among {@link Claims#watched}, so that the others need not look there. */
+  volatile boolean watched;
+
   private final Claims<V> claims;
   private volatile int state;
   private volatile @Nullable Follower<V> followers;
@@ -264,7 +267,10 @@ public final class Claim<V> extends Flight {
    * thread first ends all the claims of its call.
    */
   public void notifyFollowers() {
-    for (Follower<V> next = followers; next != null && isFinished(); next = followers) {
+    if (!isFinished()) {
+      return;
+    }
+    for (Follower<V> next = followers; next != null; next = followers) {
       if (unfollow(next)) {
         if (shared && (refreshed == null || next.isRefresh())) {
           next.complete(value, failure);
@@ -272,6 +278,9 @@ public final class Claim<V> extends Flight {
           next.lookAgain();
         }
       }
+    }
+    if (watched) {
+      claims.watched().remove(this);
     }
   }
 

@@ -5,6 +5,7 @@ import java.lang.invoke.MethodHandles;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +32,7 @@ public final class Claims<V> {
   }
 
   private final ConcurrentHashMap<Object, Claim<V>> listed = new ConcurrentHashMap<>();
+  private final Set<Claim<V>> watched = ConcurrentHashMap.newKeySet();
 
   /** The key is compared with {@code equals}, and its {@code toString} names it in a cycle. */
   public Claim<V> newLoad(Object key) {
@@ -73,6 +75,20 @@ public final class Claims<V> {
       }
     }
     return changing;
+  }
+
+  /** Keeps a claim among the {@link #watched} until it has ended and told its followers. */
+  public void watch(Claim<V> claim) {
+    claim.watched = true;
+    watched.add(claim);
+    if (claim.isFinished() && !claim.hasFollowers()) {
+      watched.remove(claim); // The thread that ended it may have looked too early.
+    }
+  }
+
+  /** The claims, listed or not, that a timer looks after. Removal writes through. */
+  public Set<Claim<V>> watched() {
+    return watched;
   }
 
   public boolean isEmpty() {

@@ -3,12 +3,11 @@ package dev.ebbcache.internal.load;
 import dev.ebbcache.internal.drain.CacheLane;
 import dev.ebbcache.internal.drain.LinkedTask;
 import dev.ebbcache.internal.flight.Claim;
+import dev.ebbcache.internal.flight.Claims;
 import dev.ebbcache.internal.lowmemory.LowMemory;
 import dev.ebbcache.internal.upkeep.StandbyTask;
 import java.time.Duration;
 import java.util.Iterator;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
@@ -38,9 +37,9 @@ final class LoadTimer<V> {
   private static final long LONGEST_TICK_NANOS = 1_000_000_000;
   private static final int TICKS_PER_TIMEOUT = 8;
 
-  private final Set<Claim<V>> watched = ConcurrentHashMap.newKeySet();
   private final AtomicBoolean scheduled = new AtomicBoolean();
   private final LoadTarget<?, V> target;
+  private final Claims<V> claims;
   private final CacheLane lane;
   private final StandbyTask<?> nextTick;
   private final LongSupplier ticker;
@@ -48,8 +47,9 @@ final class LoadTimer<V> {
   private final Duration limit;
 
   LoadTimer(
-      LoadTarget<?, V> target, CacheLane lane, @Nullable Duration timeout, LongSupplier ticker) {
+      LoadTarget<?, V> target, Claims<V> claims, CacheLane lane, @Nullable Duration timeout, LongSupplier ticker) {
     this.target = target;
+    this.claims = claims;
     this.lane = lane;
     this.nextTick = new StandbyTask<LoadTimer<V>>(lane.housekeeping(), this, LoadTimer::tick);
     this.ticker = ticker;
@@ -95,7 +95,7 @@ final class LoadTimer<V> {
   /** For a claim that has a follower or a deadline. */
   void watch(Claim<V> claim) {
     if (!claim.isFinished()) {
-      watched.add(claim);
+      claims.watch(claim);
       schedule();
     }
   }
@@ -104,12 +104,6 @@ final class LoadTimer<V> {
   void endIfLate(Claim<V> load) {
     if (limited) {
       endIfOverdue(load);
-    }
-  }
-
-  void forget(Claim<V> load) {
-    if (!watched.isEmpty() && load.isFinished()) {
-      watched.remove(load);
     }
   }
 
@@ -129,7 +123,7 @@ final class LoadTimer<V> {
       load.release(); // Nobody asked for a time-out, so those who joined try their own loaders.
     }
     notifyOnWorker(load);
-    watched.remove(load); // Only now, so that a sweep makes up for a lack of memory.
+    claims.watched().remove(load); // Only now, so that a sweep makes up for a lack of memory.
     if (!limited || load.refreshed != null) {
       lane.reportFailure(load.refreshed != null ? REFRESH : "A load", failure);
     }
@@ -137,7 +131,7 @@ final class LoadTimer<V> {
   }
 
   void sweep() {
-    for (Iterator<Claim<V>> loads = watched.iterator(); loads.hasNext(); ) {
+    for (Iterator<Claim<V>> loads = claims.watched().iterator(); loads.hasNext(); ) {
       Claim<V> load = loads.next();
       if (load.isOver()) {
         load.release(); // Its thread may have run out of stack or memory.
@@ -179,7 +173,7 @@ final class LoadTimer<V> {
 
   private void tick() {
     scheduled.set(false);
-    if (!watched.isEmpty()) {
+    if (!claims.watched().isEmpty()) {
       schedule();
       sweep();
     }

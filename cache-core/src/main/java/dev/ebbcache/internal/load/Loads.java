@@ -57,7 +57,7 @@ public final class Loads<K, V> {
     this.lane = lane;
     this.executor = executor;
     this.identityKeys = identityKeys;
-    this.timer = new LoadTimer<>(target, lane, timeout, ticker);
+    this.timer = new LoadTimer<>(target, claims, lane, timeout, ticker);
   }
 
   /** Ends the loads that are out of time, which otherwise happens in the background. */
@@ -333,7 +333,6 @@ public final class Loads<K, V> {
   /** Completes the callers' futures and pays for the write, once the caller has no open claim. */
   void conclude(Claim<V> load, K key) {
     load.notifyFollowers();
-    timer.forget(load);
     target.afterWrite(key);
   }
 }
