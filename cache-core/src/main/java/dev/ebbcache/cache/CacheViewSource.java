@@ -44,8 +44,7 @@ final class CacheViewSource<K, V> extends ViewSource<K, V> {
         return new SeenSlot<>(key, null); // Reading the value would make the collector keep it.
       }
       V value = slot.get();
-      value =
-          value != null ? value : table.peek(table.lookupKey(key)); // It may have been overwritten.
+      value = value != null ? value : peek(key); // It may have been overwritten.
       if (value != null) {
         return new SeenSlot<>(key, needsValues ? value : null);
       }

@@ -18,7 +18,8 @@ import org.jspecify.annotations.Nullable;
  * it is half full. With no bound it would know nothing when the budget first asks it to shed. The
  * horizon therefore stays at up to twice the weight held, and moves on before it could evict.
  *
- * <p>Resizing holds a monitor and no other kind of lock, for the reason that {@link Upkeep} gives.
+ * <p>Resizing holds a monitor and no other kind of lock, so that a virtual thread keeps its carrier
+ * while it waits for Caffeine's lock ({@link Upkeep}).
  */
 final class Capacity implements HeapConsumer {
   private static final Log LOG = new Log(SoftCache.class);
@@ -85,7 +86,7 @@ final class Capacity implements HeapConsumer {
 
   private void moveHorizon(long weight) {
     if (horizon == 0) {
-      tellCaffeine(1); // An empty cache is half of this, so it starts to record reads.
+      tellCaffeine(1); // Caffeine records reads once half full, and half of 1 rounds to 0.
     }
     long first = eviction.isWeighted() ? FIRST_HORIZON_BYTES : FIRST_HORIZON_ENTRIES;
     long next = Math.max(first, 2 * weight);
@@ -143,7 +144,7 @@ final class Capacity implements HeapConsumer {
     return Math.max(0, counters.weight() - maximum());
   }
 
-  /** Not after an error in Caffeine, which has the same effect, and the heap may be full. */
+  /** Silent after an error in the upkeep, which also strands entries and may mean a full heap. */
   void warnOfChangedKeys() {
     if (upkeep.failures() > 0 || !Log.start()) {
       return;

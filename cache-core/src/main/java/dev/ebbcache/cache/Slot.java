@@ -29,7 +29,10 @@ class Slot<V> extends Protectable<V> implements Reclaimable {
   /** The key's {@link Demand#level}, so that a hit needs no second hash code. */
   final byte level;
 
-  /** The cache's {@link ClearedSlots}; once the slot is among them, the next of them or null. */
+  /**
+   * The cache's {@link ClearedSlots}; once the slot is among them, the next of them or null. One
+   * field does both, since a second would make every slot larger.
+   */
   @Nullable Object link;
 
   /** One of the constants, or the ordinal of the {@link RemovalCause} that met it while held. */

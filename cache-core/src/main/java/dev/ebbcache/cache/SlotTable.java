@@ -32,8 +32,9 @@ import org.jspecify.annotations.Nullable;
  * point: an {@link OutOfMemoryError} inside Caffeine's upkeep can leave an entry out of its
  * eviction order, and that entry then stays until it is cleared, overwritten or invalidated.
  *
- * <p>Each change holds a monitor that is its own, for the reason that {@link Upkeep} gives. A
- * <em>lookup key</em> is a key in the form that the table compares: see {@link #lookupKey}.
+ * <p>Each change holds a monitor that is its own, so that a virtual thread keeps its carrier while
+ * it waits for Caffeine's lock ({@link Upkeep}). A <em>lookup key</em> is a key in the form that
+ * the table compares: see {@link #lookupKey}.
  */
 final class SlotTable<K, V> {
   static {
@@ -113,7 +114,7 @@ final class SlotTable<K, V> {
       builder
           .ticker(options.ticker()::getAsLong)
           .scheduler(upkeep.newExpiryTimer(this, SlotTable::cleanUp))
-          .removalListener(this::onRemoval); // For what removeExpired meets that is still live.
+          .removalListener(this::onRemoval); // invalidateAll may also remove live entries.
     }
     return builder;
   }
@@ -206,7 +207,7 @@ final class SlotTable<K, V> {
     if (slot == null || slot.advance(Slot.LIVE, Slot.HELD) || slot.state() != Slot.RETIRED) {
       return slot;
     }
-    slot.clear(); // It is being evicted, and no read may see it after this write has not.
+    slot.clear(); // It is being evicted. This write finds no value, so no later read may find one.
     return null;
   }
 

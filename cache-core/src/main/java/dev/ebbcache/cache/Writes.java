@@ -46,7 +46,8 @@ final class Writes<K, V> implements LoadTarget<K, V> {
     if (condition != null && other != null && !other.isDecided()) {
       V present = table.peek(lookupKey);
       if (!condition.test(present)) {
-        return new Written<>(false, present, present); // Changing nothing, it spares the load.
+        // Claiming the key would keep its running load from storing a value, for no change.
+        return new Written<>(false, present, present);
       }
     }
     Written<V> written = claimAndApply(key, lookupKey, condition, change);
@@ -104,7 +105,10 @@ final class Writes<K, V> implements LoadTarget<K, V> {
     }
   }
 
-  /** If the slot is evicted while held, a clearing does not see it, nor what is built on it. */
+  /**
+   * Tells each running {@link #invalidateAll()} of the key. If the slot were evicted while held,
+   * its walk would miss the key, and a value built on the old one would survive.
+   */
   private @Nullable Slot<V> holdToBuildOn(Object lookupKey) {
     if (!clearings.isEmpty() && table.find(lookupKey) != null) {
       for (Queue<Object> busy : clearings) {

@@ -16,8 +16,9 @@ import org.jspecify.annotations.Nullable;
  * or a refresh. It takes the steps of {@link Loads}.
  *
  * <p>A load that is queued, or whose caller has timed out, is <em>unattended</em>. The next caller
- * that misses or refreshes the key makes its own attempt under the same claim, and the first attempt to end
- * serves everybody. So a dropped task or a lost reply blocks nobody, and a slow one still counts.
+ * that misses or refreshes the key makes its own attempt under the same claim, and the first
+ * attempt to end serves everybody. So a dropped task or a lost reply blocks nobody, and a slow one
+ * still counts.
  */
 final class AsyncLoad<K, V> extends Caller<V> {
   /** Why the load is wanted, and where its loader is called. */

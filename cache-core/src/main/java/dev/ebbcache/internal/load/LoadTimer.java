@@ -47,7 +47,11 @@ final class LoadTimer<V> {
   private final Duration limit;
 
   LoadTimer(
-      LoadTarget<?, V> target, Claims<V> claims, CacheLane lane, @Nullable Duration timeout, LongSupplier ticker) {
+      LoadTarget<?, V> target,
+      Claims<V> claims,
+      CacheLane lane,
+      @Nullable Duration timeout,
+      LongSupplier ticker) {
     this.target = target;
     this.claims = claims;
     this.lane = lane;

@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * The cached values of a resource cache. The table is their keeper: it retires each before it
  * leaves, so that a value that cannot be found cannot be leased either. Whoever stores or removes
- * has the key's claim, and holds a monitor for the reason that {@link Upkeep} gives.
+ * has the key's claim, and holds a monitor, so that a virtual thread keeps its carrier while it
+ * waits for Caffeine's lock ({@link Upkeep}).
  *
  * <p>Caffeine does its maintenance on the calling threads. That runs none of the user's code but
  * the keys', and it keeps eviction from falling behind, which here would cost open resources.

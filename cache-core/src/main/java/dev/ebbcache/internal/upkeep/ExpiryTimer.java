@@ -12,9 +12,9 @@ import java.util.function.Consumer;
 /**
  * Wakes an idle cache when Caffeine expects an entry to expire. It does not keep it alive.
  *
- * <p>Caffeine sets the timer in a pass of upkeep, for the entries that the pass knows. A change that
- * finds another thread in a pass is left for the next one, which in an idle cache may never come.
- * So a change that makes no pass of its own is followed up with one.
+ * <p>Caffeine sets the timer in a pass of upkeep, for the entries that the pass knows. A change
+ * that finds another thread in a pass is left for the next one, which in an idle cache may never
+ * come. So a change that makes no pass of its own is followed up with one.
  */
 final class ExpiryTimer implements Scheduler {
   /** Done, which tells Caffeine that no timer is set. */

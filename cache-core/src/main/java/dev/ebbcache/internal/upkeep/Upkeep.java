@@ -135,10 +135,10 @@ public final class Upkeep implements Executor {
     try {
       requireNonNull(cache).cleanUp(); // The same work as Caffeine's task, which would log.
     } catch (OutOfMemoryError e) {
-      failures.incrementAndGet();
+      countFailure();
       nextPass.request(); // Caffeine now thinks that nothing is due, and may have set no timer.
     } catch (StackOverflowError e) {
-      failures.incrementAndGet();
+      countFailure();
       throw e;
     }
   }
