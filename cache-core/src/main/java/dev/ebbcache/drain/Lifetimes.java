@@ -24,7 +24,7 @@ final class Lifetimes {
     return retained.remove(object);
   }
 
-  /** See {@link ComponentLane#watch}. */
+  /** Runs {@code onEnd} once: when the referent is collected, at the close, or by the result. */
   Runnable watch(ComponentLane lane, Object referent, Runnable onEnd) {
     Watch watch = new Watch(lane, referent, onEnd);
     boolean late;

@@ -124,7 +124,7 @@ final class Listings {
     private final Listing listing;
     private final ComponentObserver observer;
 
-    /** Null until opened or closed; NOTHING once closed. */
+    /** What the observer wants run when the component goes. Closing swaps in a no-op. */
     private final AtomicReference<@Nullable Runnable> onGone = new AtomicReference<>();
 
     Report(Listing listing, ComponentObserver observer) {

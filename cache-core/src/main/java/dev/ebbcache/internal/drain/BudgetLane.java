@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 /** What a heap budget needs of the drainer of each of its caches. */
 public interface BudgetLane extends HousekeepingLane {
 
-  /** See {@link LaneSource#openLane}. */
+  /** Starts no thread. Throws {@link IllegalStateException} if the drainer is closed. */
   static BudgetLane open(Component drainer, String kind, @Nullable String name) {
     return (BudgetLane) ((LaneSource) drainer).openLane(kind, name);
   }

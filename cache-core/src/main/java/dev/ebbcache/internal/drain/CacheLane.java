@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 /** What a cache needs of its drainer. */
 public interface CacheLane extends MapLane {
 
-  /** See {@link LaneSource#openLane}. */
+  /** Starts no thread. Throws {@link IllegalStateException} if the drainer is closed. */
   static CacheLane open(Component drainer, String kind, @Nullable String name) {
     return (CacheLane) ((LaneSource) drainer).openLane(kind, name);
   }

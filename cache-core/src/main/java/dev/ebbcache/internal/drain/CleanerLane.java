@@ -7,16 +7,10 @@ import org.jspecify.annotations.Nullable;
 /** What a cleaner needs of its drainer. */
 public interface CleanerLane extends Lane {
 
-  /** See {@link LaneSource#openLane}. */
+  /** Starts no thread. Throws {@link IllegalStateException} if the drainer is closed. */
   static CleanerLane open(Component drainer, String kind, @Nullable String name) {
     return (CleanerLane) ((LaneSource) drainer).openLane(kind, name);
   }
-
-  /**
-   * Shows this lane's component, which must be fully built, to the drainer's observers if it has a
-   * name. Run the result when the component is closed.
-   */
-  Runnable publish(Component component);
 
   /** Throws {@link IllegalStateException} if the drainer is closed. */
   void checkOpen();
@@ -35,7 +29,7 @@ public interface CleanerLane extends Lane {
 
   long pendingTaskCount();
 
-  /** See {@link HousekeepingLane#schedule}. */
+  /** Runs the action on a worker after the delay. Closing the drainer cancels it. */
   Future<?> schedule(Runnable action, long delayNanos);
 
   /** Keeps the object reachable from the drainer until {@link #release}. Calls are not counted. */

@@ -1,5 +1,6 @@
 package dev.ebbcache.internal.drain;
 
+import dev.ebbcache.Component;
 import java.lang.ref.ReferenceQueue;
 import java.util.concurrent.Executor;
 
@@ -18,6 +19,12 @@ public interface Lane extends Executor {
    * throw is logged and counted.
    */
   void submit(Task task);
+
+  /**
+   * Shows this lane's component, which must be fully built, to the drainer's observers if it has a
+   * name. Run the result when the component is closed.
+   */
+  Runnable publish(Component component);
 
   /** Counts a failure and logs "{@code what} failed in ...", rate-limited. Never throws. */
   void reportFailure(String what, Throwable failure);

@@ -6,16 +6,10 @@ import org.jspecify.annotations.Nullable;
 /** What a table of references needs of its drainer. */
 public interface MapLane extends Lane {
 
-  /** See {@link LaneSource#openLane}. */
+  /** Starts no thread. Throws {@link IllegalStateException} if the drainer is closed. */
   static MapLane open(Component drainer, String kind, @Nullable String name) {
     return (MapLane) ((LaneSource) drainer).openLane(kind, name);
   }
-
-  /**
-   * Shows this lane's component, which must be fully built, to the drainer's observers if it has a
-   * name. Run the result when the component is closed.
-   */
-  Runnable publish(Component component);
 
   /**
    * To be called outside all locks after a write. Paces the caller if the component has too many

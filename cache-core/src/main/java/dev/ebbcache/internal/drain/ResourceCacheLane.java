@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 /** What a resource cache needs of its drainer: it is a cache whose values have a cleaner. */
 public interface ResourceCacheLane extends CacheLane, CleanerLane {
 
-  /** See {@link LaneSource#openLane}. */
+  /** Starts no thread. Throws {@link IllegalStateException} if the drainer is closed. */
   static ResourceCacheLane open(Component drainer, String kind, @Nullable String name) {
     return (ResourceCacheLane) ((LaneSource) drainer).openLane(kind, name);
   }
