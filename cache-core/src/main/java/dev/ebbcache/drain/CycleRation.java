@@ -1,5 +1,6 @@
 package dev.ebbcache.drain;
 
+import dev.ebbcache.internal.lowmemory.LowMemory;
 import dev.ebbcache.internal.workers.DrainerThreads;
 import java.lang.management.GarbageCollectorMXBean;
 import java.lang.management.ManagementFactory;
@@ -54,7 +55,7 @@ final class CycleRation {
 
   private volatile long spentSince;
 
-  /** Looked up only when it matters, since loading the management classes takes a while. */
+  /** Its name, which is empty if the collector is not concurrent. Null until looked up. */
   private @Nullable String concurrentCollector;
 
   CycleRation(DrainerThreads threads) {
@@ -79,15 +80,13 @@ final class CycleRation {
       sinceMarker = 0;
       mayRequest = true;
     }
-    if (lane.growing
-        && !markers.get(STEPS / 2).refersTo(null)
-        && heapIsHalfFull()
-        && !concurrentCollector().isEmpty()) {
+    String collector = lane.growing ? concurrentCollector() : "";
+    if (!collector.isEmpty() && !markers.get(STEPS / 2).refersTo(null) && heapIsHalfFull()) {
       if (!isSpent()) {
         spentSince = System.nanoTime();
       }
       awaited = markers.get(0);
-      if (mayRequest && !collecting && concurrentCollector().startsWith("ZGC")) {
+      if (mayRequest && !collecting && collector.startsWith("ZGC")) {
         mayRequest = false;
         request();
       }
@@ -134,9 +133,16 @@ final class CycleRation {
     return runtime.totalMemory() - runtime.freeMemory() > runtime.maxMemory() / 2;
   }
 
-  /** Returns its name, which is empty if the collector is not concurrent. */
+  /**
+   * The management classes take a while to load, so that waits for a component that grows large.
+   * They are lost to the whole JVM if the heap runs out meanwhile, so it waits no longer than that,
+   * and needs room. The drainer's other writers stop at this lock while they load.
+   */
   private String concurrentCollector() {
     if (concurrentCollector == null) {
+      if (LowMemory.isHeapFull()) {
+        return "";
+      }
       concurrentCollector = findConcurrentCollector();
     }
     return concurrentCollector;

@@ -8,6 +8,7 @@ import dev.ebbcache.internal.drain.Census;
 import dev.ebbcache.internal.drain.MapLane;
 import dev.ebbcache.tests.fork.Collector;
 import dev.ebbcache.tests.fork.Jvm;
+import dev.ebbcache.tests.fork.MemoryHog;
 import java.lang.ref.Reference;
 import java.lang.ref.SoftReference;
 import java.lang.ref.WeakReference;
@@ -28,6 +29,45 @@ class CycleRationTest {
   @Test
   void growthCostsNobodyTheirSoftValuesUnderShenandoah() {
     Jvm.current().with(Collector.SHENANDOAH).scenario(SoftNeighbour.class).heap("128m").run();
+  }
+
+  @Test
+  void theManagementClassesLoadWhileThereIsRoomAndNeverWithout() {
+    String output =
+        Jvm.current().scenario(LateLookup.class).heap("64m").flags("-Xlog:class+load").run();
+    int room = output.indexOf(LateLookup.ROOM);
+
+    assertThat(output.substring(0, room)).doesNotContain("management.ManagementFactory ");
+    assertThat(output.substring(room)).contains("management.ManagementFactory ");
+  }
+
+  static final class LateLookup {
+    static final String ROOM = "The heap has room again";
+
+    public static void main(String[] args) {
+      MapLane growing = MapLane.open(Drainer.shared(), "map", null);
+      AtomicLong held = new AtomicLong();
+      Census census = held::get;
+      Runnable grow =
+          () -> {
+            for (long i = 0; i < Growth.RATION; i++) {
+              held.incrementAndGet();
+              growing.referenceCreated(growing, census);
+            }
+          };
+      Runtime runtime = Runtime.getRuntime();
+      MemoryHog hog = new MemoryHog();
+      for (int i = 0; i < 100 && runtime.freeMemory() > runtime.maxMemory() / 5; i++) {
+        hog.take(0.02);
+        System.gc();
+      }
+
+      grow.run();
+      hog.release();
+      System.gc();
+      System.out.println(ROOM);
+      grow.run();
+    }
   }
 
   static final class SoftNeighbour {
