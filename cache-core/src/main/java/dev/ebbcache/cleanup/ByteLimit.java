@@ -1,7 +1,7 @@
 package dev.ebbcache.cleanup;
 
-import dev.ebbcache.internal.cleanup.Backoff;
 import dev.ebbcache.internal.drain.CleanerLane;
+import dev.ebbcache.internal.lowmemory.Pause;
 import java.util.OptionalLong;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
@@ -91,7 +91,7 @@ final class ByteLimit {
         // If one collection frees too little, more of them are ever less likely to help.
         nextRequest = waited * 4 + CollectionRequests.SHORTEST_GAP_NANOS;
       } else {
-        Backoff.pause(start);
+        Pause.backOff(System.nanoTime() - start);
       }
     }
   }

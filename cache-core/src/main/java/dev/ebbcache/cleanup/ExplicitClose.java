@@ -2,8 +2,8 @@ package dev.ebbcache.cleanup;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.ebbcache.internal.cleanup.Backoff;
 import dev.ebbcache.internal.lowmemory.LowMemory;
+import dev.ebbcache.internal.lowmemory.Pause;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -81,7 +81,7 @@ final class ExplicitClose {
       if (!underWay || System.nanoTime() - start >= PATIENCE_NANOS) {
         break;
       }
-      Backoff.pause(start);
+      Pause.backOff(System.nanoTime() - start);
     }
     rethrow(failure);
   }
@@ -91,7 +91,7 @@ final class ExplicitClose {
       if (System.nanoTime() - start >= PATIENCE_NANOS) {
         return false;
       }
-      Backoff.pause(start);
+      Pause.backOff(System.nanoTime() - start);
     }
     return true;
   }

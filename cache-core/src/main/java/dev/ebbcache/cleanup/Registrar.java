@@ -3,7 +3,6 @@ package dev.ebbcache.cleanup;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.ebbcache.internal.cleanup.Backoff;
 import dev.ebbcache.internal.cleanup.EmbeddedCleaner;
 import dev.ebbcache.internal.cleanup.Holds;
 import dev.ebbcache.internal.drain.CleanerLane;
@@ -43,8 +42,7 @@ final class Registrar extends EmbeddedCleaner {
         Registration.class,
         HeldAction.class,
         Stripe.class,
-        ExplicitClose.class,
-        Backoff.class);
+        ExplicitClose.class);
   }
 
   /** Copied from the lane, to save three dependent loads on each registration. */

@@ -4,10 +4,10 @@ import dev.ebbcache.internal.drain.Census;
 import dev.ebbcache.internal.drain.LinkedTask;
 import dev.ebbcache.internal.log.LogThrottle;
 import dev.ebbcache.internal.lowmemory.LowMemory;
+import dev.ebbcache.internal.lowmemory.Pause;
 import dev.ebbcache.internal.lowmemory.StackRoom;
 import dev.ebbcache.internal.workers.DrainerThreads;
 import dev.ebbcache.internal.workers.FailureLog;
-import dev.ebbcache.internal.workers.Pause;
 import dev.ebbcache.internal.workers.TaskQueue;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -15,7 +15,6 @@ import java.lang.invoke.MethodType;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicLongFieldUpdater;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -87,15 +86,14 @@ final class Backpressure {
 
   /** Helps the reader. With nothing to help with, the JVM's own enqueuing is behind: waits. */
   private void helpOrWait(ComponentLane lane) {
-    if (!help() && !threads.ownsCurrentThread()) {
-      Pause.uninterruptiblyUntil(
-          new BooleanSupplier() { // a lambda first linked when memory is short can fail for good
-            @Override
-            public boolean getAsBoolean() {
-              return !gauge.isBehindWith(lane);
-            }
-          },
-          REFERENCE_WAIT_NANOS);
+    if (help() || threads.ownsCurrentThread()) {
+      return;
+    }
+    long start = System.nanoTime();
+    while (gauge.isBehindWith(lane)) {
+      if (!Pause.poll(System.nanoTime() - start, REFERENCE_WAIT_NANOS)) {
+        return;
+      }
     }
   }
 

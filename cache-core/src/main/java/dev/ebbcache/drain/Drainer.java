@@ -108,6 +108,9 @@ public sealed interface Drainer extends Component, AutoCloseable
    * Building a component on it, or registering with a cleaner on it, throws {@link
    * IllegalStateException}. Closing twice does no harm. On the shared drainer this is {@link
    * #stopShared}.
+   *
+   * <p>If this call fails with an {@link OutOfMemoryError}, the threads go on with the work that is
+   * due. Call it again to end them.
    */
   @Override
   void close();

@@ -1,12 +1,9 @@
 package dev.ebbcache.drain;
 
-import dev.ebbcache.internal.workers.Pause;
+import dev.ebbcache.internal.lowmemory.Pause;
 import dev.ebbcache.internal.workers.TaskBarrier;
 import dev.ebbcache.internal.workers.WorkerPool;
-import java.util.ArrayDeque;
-import java.util.Queue;
 import java.util.function.LongSupplier;
-import java.util.function.Supplier;
 
 /**
  * One caller's way through the stages from the collector to the last callback. Each stage has a
@@ -14,6 +11,8 @@ import java.util.function.Supplier;
  *
  * <p>Housekeeping leads to callbacks, and those may write and lead to more of both. These two
  * stages are therefore repeated in rounds, for as long as callbacks submit tasks.
+ *
+ * <p>The stages use no lambda: one first linked on a full heap could fail every later close.
  */
 final class Flush implements AutoCloseable {
   /** Housekeeping may also lead to housekeeping, which no callback would tell of. */
@@ -24,9 +23,11 @@ final class Flush implements AutoCloseable {
 
   private final QueueDrainer drainer;
   private final WorkerPool workers;
-  private final Queue<Supplier<LongSupplier>> stages = new ArrayDeque<>();
   private LongSupplier barrier;
-  private int rounds;
+
+  /** 0 waits for the JVM and 1 for the reader. Then each round has an even and an odd one. */
+  private int stage;
+
   private long followUps;
   private long ahead;
 
@@ -37,16 +38,17 @@ final class Flush implements AutoCloseable {
     this.drainer = drainer;
     workers = drainer.workers;
     barrier = drainer.reader.pendingList.barrier();
-    stages.add(drainer.reader::barrier);
     workers.flushes.incrementAndGet();
   }
 
   /** Advances as far as it can without waiting. */
   boolean isDone() {
+    drainer.ensureStarted(); // an earlier attempt may have found no memory
     long left = barrier.getAsLong();
-    while (left == 0 && (!stages.isEmpty() || addRound())) {
+    while (left == 0 && (stage % 2 == 0 || needsAnotherRound())) {
       progress++;
-      barrier = stages.remove().get();
+      barrier = nextBarrier();
+      stage++;
       left = barrier.getAsLong();
     }
     progress += left == ahead ? 0 : 1;
@@ -54,19 +56,17 @@ final class Flush implements AutoCloseable {
     return left == 0;
   }
 
-  private boolean addRound() {
+  private boolean needsAnotherRound() {
+    int rounds = stage / 2;
     long before = followUps;
     followUps = workers.followUpCount();
-    if (rounds == MOST_ROUNDS || (rounds >= LEAST_ROUNDS && followUps == before)) {
-      return false;
-    }
-    rounds++;
-    stages.add(this::housekeeping);
-    stages.add(() -> new TaskBarrier(workers));
-    return true;
+    return rounds < LEAST_ROUNDS || (rounds < MOST_ROUNDS && followUps != before);
   }
 
-  private LongSupplier housekeeping() {
+  private LongSupplier nextBarrier() {
+    if (stage % 2 == 0) {
+      return stage == 0 ? drainer.reader.barrier() : new TaskBarrier(workers);
+    }
     if (!drainer.isClosed()) { // nobody could read the results
       drainer.watchdog.timers.submitDeferred();
     }
@@ -80,20 +80,24 @@ final class Flush implements AutoCloseable {
    * @param unlinkingNanos for how long unlinking is progress too; writers may keep it going
    */
   boolean awaitWhileAdvancing(long patienceNanos, long unlinkingNanos) {
-    long start = System.nanoTime();
     LongSupplier callbacks = new TaskBarrier(workers); // these go on if an earlier stage is stuck
-    while (!isDone()) {
-      long before = progress;
-      long left = callbacks.getAsLong();
-      long batches = drainer.reader.batchCount();
-      boolean unlinking = rounds == 0 && System.nanoTime() - start < unlinkingNanos;
-      if (!Pause.uninterruptiblyUntil(
-          () ->
-              isDone()
-                  || progress != before
-                  || callbacks.getAsLong() < left
-                  || (unlinking && drainer.reader.batchCount() != batches),
-          patienceNanos)) {
+    long start = drainer.now();
+    long advancedAt = start;
+    long batches = 0;
+    long seen = Long.MIN_VALUE;
+    // The time is read before the look, so that a pause of this thread cannot pass for a
+    // standstill.
+    for (long now = start; !isDone(); now = drainer.now()) {
+      if (stage <= 1 && now - start < unlinkingNanos) {
+        batches = drainer.reader.batchCount();
+      }
+      long ended = progress + batches - callbacks.getAsLong();
+      if (ended != seen) {
+        seen = ended;
+        now = drainer.now();
+        advancedAt = now;
+      }
+      if (!Pause.poll(now - advancedAt, patienceNanos)) {
         return false;
       }
     }

@@ -49,10 +49,7 @@ final class PendingList {
     if (marker == null) {
       mark();
     }
-    Marker current = marker;
-    return current != null && current.settled && !current.refersTo(null)
-        ? () -> 0
-        : new Barrier(current);
+    return new Barrier(marker);
   }
 
   private static boolean handlerIsAtWork() {
@@ -94,16 +91,21 @@ final class PendingList {
   }
 
   private final class Barrier implements LongSupplier {
+    private final boolean nothingCleared;
     private @Nullable Marker awaited;
     private boolean seenWaiting;
     private long seenAt;
 
     Barrier(@Nullable Marker current) {
+      nothingCleared = current != null && current.settled && !current.refersTo(null);
       awaited = current;
     }
 
     @Override
     public long getAsLong() {
+      if (nothingCleared) {
+        return 0;
+      }
       Marker current = marker;
       if (!seenWaiting) {
         if ((current != null && current == awaited && current.refersTo(null))

@@ -3,18 +3,17 @@ package dev.ebbcache.drain;
 import dev.ebbcache.Component;
 import dev.ebbcache.internal.drain.LaneSource;
 import dev.ebbcache.internal.lowmemory.BasicRehearsal;
-import dev.ebbcache.internal.lowmemory.LowMemory;
+import dev.ebbcache.internal.lowmemory.Pause;
 import dev.ebbcache.internal.option.Options;
 import dev.ebbcache.internal.workers.DrainerThreads;
 import dev.ebbcache.internal.workers.FailureLog;
-import dev.ebbcache.internal.workers.Pause;
 import dev.ebbcache.internal.workers.Watchdog;
 import dev.ebbcache.internal.workers.WorkerPool;
-import java.lang.invoke.MethodHandles;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,10 +28,6 @@ import org.jspecify.annotations.Nullable;
  * their lane's queue grow, slowly.
  */
 final class QueueDrainer implements Drainer, LaneSource {
-  static {
-    LowMemory.initialize(MethodHandles.lookup(), Pause.class);
-  }
-
   private static final int SPARE_HOUSEKEEPERS = 2;
   private static final long LONGEST_PATIENCE_NANOS = 10_000_000_000L;
   private static final long INTERRUPT_GRACE_NANOS = 1_000_000_000L;
@@ -49,13 +44,25 @@ final class QueueDrainer implements Drainer, LaneSource {
   private final @Nullable String name;
   private final DrainerThreads threads;
   private final long patienceNanos;
+  private final @Nullable LongSupplier clock;
   private final AtomicBoolean started = new AtomicBoolean();
-  private final AtomicBoolean closed = new AtomicBoolean();
   private volatile boolean startFailed;
+  private volatile boolean closed;
   private volatile boolean stopped;
 
+  /** Whether a caller is shutting the drainer down, or has. It also guards {@link #finished}. */
+  private final AtomicBoolean shutdownClaimed = new AtomicBoolean();
+
+  /** Whether the work that was due at the close has ended. */
+  private boolean finished = true;
+
   QueueDrainer(Builder options, Listings listings) {
+    this(options, listings, null); // System::nanoTime would have to be linked at start-up
+  }
+
+  QueueDrainer(Builder options, Listings listings, @Nullable LongSupplier clock) {
     BasicRehearsal.INSTANCE.runOnce();
+    this.clock = clock;
     this.listings = listings;
     name = options.name;
     failures = new FailureLog("drainer", name, null);
@@ -96,18 +103,18 @@ final class QueueDrainer implements Drainer, LaneSource {
     }
   }
 
-  /** Returns false if no thread was ever needed. Otherwise repeats a start that failed. */
-  private boolean resumeStart() {
-    if (!started.get() && !startFailed) {
-      return false;
-    }
-    ensureStarted();
-    return true;
+  private boolean hasNeededThreads() {
+    return started.get() || startFailed;
+  }
+
+  /** The clock by which close runs out of patience. */
+  long now() {
+    return clock == null ? System.nanoTime() : clock.getAsLong();
   }
 
   /** True from the moment that close is called. */
   boolean isClosed() {
-    return closed.get();
+    return closed;
   }
 
   /** True once no background thread takes new work. */
@@ -118,41 +125,62 @@ final class QueueDrainer implements Drainer, LaneSource {
   @Override
   public boolean flush(Duration timeout) {
     long timeoutNanos = Options.nonNegativeNanos("timeout", timeout);
-    if (stopped || !resumeStart()) {
+    if (stopped || !hasNeededThreads()) {
       return !stopped;
     }
+    long start = System.nanoTime();
     try (Flush flush = new Flush(this)) {
-      return Pause.until(() -> stopped || flush.isDone(), timeoutNanos) && !isClosed();
+      while (!stopped && !flush.isDone()) {
+        if (Thread.currentThread().isInterrupted()
+            || !Pause.poll(System.nanoTime() - start, timeoutNanos)) {
+          return false;
+        }
+      }
+      return !closed;
     }
   }
 
   @Override
   public void close() {
-    if (closed.compareAndSet(false, true)) {
+    closed = true;
+    long start = System.nanoTime();
+    while (!shutdownClaimed.compareAndSet(false, true)) {
+      if (threads.ownsCurrentThread()) {
+        return;
+      }
+      if (stopped || !Pause.poll(System.nanoTime() - start, patienceNanos)) {
+        threads.join(INTERRUPT_GRACE_NANOS);
+        return;
+      }
+    }
+    boolean done = false;
+    try {
       shutDown();
-    } else if (!threads.ownsCurrentThread()) {
-      Pause.uninterruptiblyUntil(() -> stopped, patienceNanos);
-      threads.join(INTERRUPT_GRACE_NANOS);
+      done = true;
+    } finally {
+      shutdownClaimed.set(done);
     }
   }
 
+  /**
+   * Every step can be repeated. If one finds the heap or the stack full, the threads go on with the
+   * work that is due, and the next close takes over.
+   */
   private void shutDown() {
-    boolean finished = true;
-    try {
-      if (resumeStart()) {
+    if (!stopped) {
+      if (hasNeededThreads()) {
         try (Flush flush = new Flush(this)) {
           finished = flush.awaitWhileAdvancing(patienceNanos, LONGEST_PATIENCE_NANOS);
         }
       }
       lifetimes.endAll();
       dropOffers();
-    } finally {
-      threads.seal();
-      // First, since the barriers of stopped parts pass and a flush must not believe them.
-      stopped = true;
-      reader.stop();
-      watchdog.stop();
     }
+    threads.seal();
+    // First, since the barriers of stopped parts pass and a flush must not believe them.
+    stopped = true;
+    reader.stop();
+    watchdog.stop();
     long left = workers.pendingCount();
     if (!finished || left > 0) {
       FailureLog.LOG.warn(
@@ -161,7 +189,9 @@ final class QueueDrainer implements Drainer, LaneSource {
           left,
           finished ? "new ones keep coming" : "the work that is due has stopped advancing");
     }
-    threads.join(finished ? patienceNanos : 0).forEach(Thread::interrupt);
+    for (Thread thread : threads.join(finished ? patienceNanos : 0)) {
+      thread.interrupt();
+    }
     for (Thread thread : threads.join(INTERRUPT_GRACE_NANOS)) {
       FailureLog.LOG.warn(
           "Closed {} without waiting for a task that ignores interrupts",
@@ -172,12 +202,22 @@ final class QueueDrainer implements Drainer, LaneSource {
 
   /**
    * Drops the offers that no worker has got to. That completes futures and so runs the
-   * application's code, which may block: it gets a thread that can be left behind.
+   * application's code, which may block: it gets a thread that can be left behind, if one can be
+   * had.
    */
   private void dropOffers() {
     List<ComponentLane.Offer> offers = workers.waitingTasks(ComponentLane.Offer.class);
-    if (!offers.isEmpty()) {
-      threads.startOnce("closer", () -> offers.forEach(ComponentLane.Offer::drop));
+    Runnable dropAll =
+        new Runnable() { // a lambda first linked when memory is short can fail for good
+          @Override
+          public void run() {
+            for (ComponentLane.Offer offer : offers) {
+              offer.drop();
+            }
+          }
+        };
+    if (!offers.isEmpty() && !threads.startOnce("closer", dropAll)) {
+      dropAll.run();
     }
   }
 

@@ -52,7 +52,7 @@ final class QueueReader implements Runnable {
       try {
         readOnce();
       } catch (InterruptedException e) {
-        // A barrier asks for a pass, or stop() for the end.
+        // Only a wake-up: a flush needs the queue found empty once more, or the drainer stops.
       }
     }
   }
@@ -155,14 +155,17 @@ final class QueueReader implements Runnable {
    */
   LongSupplier barrier() {
     long pass = passesAsked.incrementAndGet();
-    return () -> {
-      if (passesDone >= pass) {
-        return Math.min(1, helpers.get());
+    return new LongSupplier() { // a lambda first linked when memory is short can fail for good
+      @Override
+      public long getAsLong() {
+        if (passesDone >= pass) {
+          return Math.min(1, helpers.get());
+        }
+        if (blocked) {
+          interrupt();
+        }
+        return 1;
       }
-      if (blocked) {
-        interrupt();
-      }
-      return 1;
     };
   }
 

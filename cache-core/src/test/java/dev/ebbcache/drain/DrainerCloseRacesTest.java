@@ -4,7 +4,6 @@ import static dev.ebbcache.testing.Waiting.until;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.google.common.util.concurrent.Uninterruptibles;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
@@ -15,14 +14,19 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executors;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.locks.LockSupport;
+import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.Test;
 
 /** What else may happen while a drainer closes. */
 class DrainerCloseRacesTest extends DrainerFixture {
   private static final Duration IMPATIENT = Duration.ofMillis(50);
+  private static final Duration PATIENT = Duration.ofSeconds(1);
+
+  /** One of these is within the patience, and two are not. */
+  private static final Duration STEP = Duration.ofMillis(600);
 
   private final Drainer.Builder oneWorker = Drainer.builder().workers(1).spareWorkers(0);
+  private final CloseClock clock = new CloseClock();
 
   @Test
   void aFlushIsFalseIfCloseLeavesTasksUndone() throws Exception {
@@ -85,26 +89,23 @@ class DrainerCloseRacesTest extends DrainerFixture {
   /** Each task adds two, as a writer might, so the number of unfinished tasks only ever rises. */
   @Test
   void closeRunsAllThatWasDueForAsLongAsItKeepsEnding() {
-    Duration patience = Duration.ofSeconds(1);
-    Drainer drainer = build(oneWorker.slowTaskThreshold(patience));
+    Drainer drainer = clock.drainer(oneWorker.slowTaskThreshold(PATIENT));
     ComponentLane lane = open(drainer, "map", null);
-    AtomicInteger undisturbed = new AtomicInteger();
-    int due = 150;
-    Callable<Integer> task =
-        () -> {
-          lane.execute(() -> {});
-          lane.execute(() -> {});
-          Thread.sleep(patience.toMillis() / 100); // only all together outlast the patience
-          return undisturbed.incrementAndGet();
-        };
-    lane.execute(() -> until(lane::isClosed));
+    AtomicInteger ran = new AtomicInteger();
+    int due = 8;
     for (int i = 0; i < due; i++) {
-      lane.execute(new FutureTask<>(task));
+      lane.execute(
+          () -> {
+            lane.execute(() -> {});
+            lane.execute(() -> {});
+            clock.spend(STEP);
+            ran.incrementAndGet();
+          });
     }
 
     drainer.close();
 
-    assertThat(undisturbed).hasValue(due);
+    assertThat(ran).hasValue(due);
   }
 
   @Test
@@ -204,10 +205,9 @@ class DrainerCloseRacesTest extends DrainerFixture {
 
   @Test
   void closeRunsTheCallbacksThatCallbacksLeadTo() {
-    Drainer drainer = build(oneWorker);
+    Drainer drainer = clock.drainer(oneWorker);
     ComponentLane lane = open(drainer, "map", null);
     AtomicInteger ran = new AtomicInteger();
-    lane.execute(() -> until(lane::isClosed));
     lane.execute(() -> descend(lane, 8, ran));
 
     drainer.close();
@@ -229,20 +229,15 @@ class DrainerCloseRacesTest extends DrainerFixture {
 
   @Test
   void closeWaitsForAReaderThatKeepsUnlinking() {
-    Duration patience = Duration.ofSeconds(1);
-    Drainer drainer = build(oneWorker.slowTaskThreshold(patience));
+    Drainer drainer = clock.drainer(oneWorker.slowTaskThreshold(PATIENT));
     ComponentLane lane = open(drainer, "cleaner", null);
     AtomicInteger unlinked = new AtomicInteger();
     AtomicInteger ran = new AtomicInteger();
-    int due = 15_000;
+    int due = 4000;
     Runnable unlink =
         () -> {
-          int number = unlinked.getAndIncrement();
-          if (number == 0) {
-            until(lane::isClosed);
-          } else if (number % 100 == 0) {
-            // Only all together outlast the patience.
-            Uninterruptibles.sleepUninterruptibly(patience.dividedBy(100));
+          if (unlinked.getAndIncrement() % 500 == 0) { // the reader ends a batch in between
+            clock.spend(STEP);
           }
           lane.execute(ran::incrementAndGet);
         };
@@ -256,8 +251,8 @@ class DrainerCloseRacesTest extends DrainerFixture {
     assertThat(ran).hasValue(due);
   }
 
-  private static void descend(ComponentLane lane, int generations, AtomicInteger ran) {
-    LockSupport.parkNanos(10_000_000); // so that close sets a barrier in each generation
+  private void descend(ComponentLane lane, int generations, AtomicInteger ran) {
+    clock.spend(Duration.ZERO); // so that close sets a barrier in each generation
     if (ran.incrementAndGet() < generations) {
       lane.execute(() -> descend(lane, generations, ran));
     }
@@ -305,6 +300,30 @@ class DrainerCloseRacesTest extends DrainerFixture {
       release.await();
     } catch (InterruptedException e) {
       // The end that this task waits for.
+    }
+  }
+
+  /** The clock of one drainer's close, on which time passes only when a task says so. */
+  private final class CloseClock {
+    private final AtomicLong nanos = new AtomicLong();
+    private final AtomicLong readings = new AtomicLong();
+    private QueueDrainer drainer;
+
+    Drainer drainer(Drainer.Builder options) {
+      drainer = new QueueDrainer(options, new Listings(), this::read);
+      return closeLater(drainer);
+    }
+
+    private long read() {
+      readings.incrementAndGet();
+      return nanos.get();
+    }
+
+    /** Returns once close has looked at its work at the new time. A look reads it at most twice. */
+    void spend(Duration time) {
+      nanos.addAndGet(time.toNanos());
+      long before = readings.get();
+      until(() -> readings.get() > before + 2 || drainer.isStopped());
     }
   }
 

@@ -28,7 +28,10 @@ abstract class DrainerFixture {
   }
 
   Drainer build(Drainer.Builder builder) {
-    Drainer drainer = builder.build();
+    return closeLater(builder.build());
+  }
+
+  Drainer closeLater(Drainer drainer) {
     drainers.add(drainer);
     return drainer;
   }

@@ -108,7 +108,8 @@ class DrainerLifecycleTest extends DrainerFixture {
     creator.setContextClassLoader(new URLClassLoader(new URL[0]));
     creator.start();
 
-    assertThat(seen.get(30, TimeUnit.SECONDS)).isEqualTo("null null " + customFactory);
+    assertThat(seen.get(LONG.toSeconds(), TimeUnit.SECONDS))
+        .isEqualTo("null null " + customFactory);
   }
 
   @Test

@@ -2,7 +2,6 @@ package dev.ebbcache.internal.lowmemory;
 
 import java.lang.invoke.MethodHandles;
 import java.util.concurrent.atomic.LongAdder;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
@@ -14,6 +13,10 @@ import java.util.function.Consumer;
  * fails for good.
  */
 public final class LowMemory {
+  static {
+    initialize(MethodHandles.lookup(), Pause.class);
+  }
+
   private static final long PAUSE_NANOS = 10_000_000;
 
   /** Each failed attempt costs a full collection. */
@@ -71,7 +74,7 @@ public final class LowMemory {
       step.accept(target);
       return true;
     } catch (OutOfMemoryError e) {
-      park(RETRY_NANOS);
+      Pause.park(RETRY_NANOS);
       return false;
     }
   }
@@ -101,20 +104,12 @@ public final class LowMemory {
 
   /** Gives other threads a moment to let go of memory. An interrupt stays set. */
   public static void pause() {
-    park(PAUSE_NANOS);
+    Pause.park(PAUSE_NANOS);
   }
 
   /** Garbage counts as used, so "false" is sure and "true" only just after a collection. */
   public static boolean isHeapFull() {
     Runtime runtime = Runtime.getRuntime();
     return runtime.maxMemory() - runtime.totalMemory() + runtime.freeMemory() < AMPLE_BYTES;
-  }
-
-  private static void park(long nanos) {
-    boolean interrupted = Thread.interrupted();
-    LockSupport.parkNanos(nanos);
-    if (interrupted) {
-      Thread.currentThread().interrupt();
-    }
   }
 }

@@ -2,10 +2,10 @@ package dev.ebbcache.internal.resource;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.ebbcache.internal.cleanup.Backoff;
 import dev.ebbcache.internal.cleanup.EmbeddedCleaner;
 import dev.ebbcache.internal.cleanup.SharedResource;
 import dev.ebbcache.internal.drain.Lane;
+import dev.ebbcache.internal.lowmemory.Pause;
 import java.lang.ref.WeakReference;
 import java.util.List;
 import java.util.concurrent.ConcurrentHashMap;
@@ -130,7 +130,7 @@ final class OpenValues<K, V extends AutoCloseable> {
       requireNonNull(shared).runIfReleased();
       long start = System.nanoTime();
       while (isInTheWay()) {
-        Backoff.pause(start);
+        Pause.backOff(System.nanoTime() - start);
         if (System.nanoTime() - start >= LONGEST_WAIT_NANOS) {
           givenUp = true; // No later opening waits for it again.
         }

@@ -1,5 +1,6 @@
 package dev.ebbcache.internal.workers;
 
+import dev.ebbcache.internal.lowmemory.Pause;
 import java.security.PrivilegedAction;
 import java.util.ArrayList;
 import java.util.List;
@@ -151,10 +152,16 @@ public final class DrainerThreads {
 
   /** Waits for all threads but the caller, through interrupts. Returns those that still run. */
   public List<Thread> join(long timeoutNanos) {
-    List<Thread> running = new ArrayList<>(started);
-    running.remove(Thread.currentThread());
-    Pause.uninterruptiblyUntil(() -> running.stream().noneMatch(Thread::isAlive), timeoutNanos);
-    running.removeIf(thread -> !thread.isAlive());
+    long start = System.nanoTime();
+    List<Thread> running = new ArrayList<>();
+    do {
+      running.clear();
+      for (Thread thread : started) {
+        if (thread.isAlive() && thread != Thread.currentThread()) {
+          running.add(thread);
+        }
+      }
+    } while (!running.isEmpty() && Pause.poll(System.nanoTime() - start, timeoutNanos));
     return running;
   }
 

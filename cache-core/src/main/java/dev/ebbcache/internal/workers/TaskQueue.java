@@ -5,8 +5,8 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.ebbcache.internal.drain.Task;
+import dev.ebbcache.internal.lowmemory.Pause;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -161,16 +161,14 @@ public final class TaskQueue {
       awaited = ticket;
       paced = head != null;
     }
-    Pause.uninterruptiblyUntil(
-        new BooleanSupplier() { // a lambda first linked when memory is short can fail for good
-          @Override
-          public boolean getAsBoolean() {
-            synchronized (pool) {
-              return size <= limit || taken >= awaited || pool.stopped;
-            }
-          }
-        },
-        longestWaitNanos);
+    long start = System.nanoTime();
+    do {
+      synchronized (pool) {
+        if (size <= limit || taken >= awaited || pool.stopped) {
+          return;
+        }
+      }
+    } while (Pause.poll(System.nanoTime() - start, longestWaitNanos));
   }
 
   /** Returns true once for each spell in which writers are paced. */

@@ -207,7 +207,7 @@ public final class Watchdog implements Runnable {
     for (int i = 0; i < pools.size(); i++) { // an iterator would need memory
       pools.get(i).stop();
     }
-    timers.stop();
     wake();
+    timers.stop(); // last, since it may need memory
   }
 }

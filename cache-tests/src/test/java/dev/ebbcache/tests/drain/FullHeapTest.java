@@ -3,6 +3,7 @@ package dev.ebbcache.tests.drain;
 import static dev.ebbcache.testing.Waiting.PATIENCE;
 import static dev.ebbcache.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 import dev.ebbcache.RemovalCause;
 import dev.ebbcache.drain.Drainer;
@@ -38,6 +39,42 @@ class FullHeapTest {
   @Test
   void aLaneThatFallsBehindOnAFullHeapLosesNoTask() {
     MemoryHog.inASmallHeap(Jvm.current().scenario(FirstBacklog.class)).run();
+  }
+
+  @Test
+  void aCloseThatFindsTheHeapFullSkipsNothingAndCanBeRepeated() {
+    MemoryHog.inASmallHeap(Jvm.current().scenario(FailedClose.class)).run();
+  }
+
+  static final class FailedClose {
+    public static void main(String[] args) {
+      Drainer drainer = Drainer.builder().workers(1).spareWorkers(0).build();
+      MapLane lane = MapLane.open(drainer, "map", null);
+      Job blocked = new Job(null);
+      Job due = new Job(null);
+      MemoryHog hog = new MemoryHog();
+      OutOfMemoryError failure = null;
+
+      synchronized (blocked) {
+        lane.submit(blocked);
+        lane.submit(due);
+        until(() -> drainer.stats().pendingTaskCount() == 1);
+        hog.takeEverything();
+        try {
+          drainer.close();
+        } catch (OutOfMemoryError e) {
+          failure = e;
+        } finally {
+          hog.release();
+        }
+      }
+
+      assertThat(failure).as("the failure of the first close").isNotNull();
+      assertThatIllegalStateException().isThrownBy(() -> MapLane.open(drainer, "map", null));
+      until(() -> due.runs == 1);
+      drainer.close();
+      assertThat(drainer.stats().threadCount()).isZero();
+    }
   }
 
   /** No drainer has had a thread yet, so none has loaded a class for this one. */
