@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.ebbcache.cleanup.Cleanup;
 import dev.ebbcache.cleanup.LeakTracing;
 import dev.ebbcache.cleanup.ResourceCleaner;
+import dev.ebbcache.drain.Drainer;
 import dev.ebbcache.tests.fork.Collector;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.MemoryHog;
@@ -88,6 +89,8 @@ class ExhaustionTest {
       Runnable action = RUNS::incrementAndGet;
       cleaner.register(new Object(), action);
       awaitRuns(1); // The workers have started.
+      // That leak's warning starts the logger, which must not run out of memory halfway.
+      assertThat(Drainer.shared().flush(PATIENCE)).isTrue();
       Cleanup parent = cleaner.register(OWNERS[0], action);
       parent.registerChild(OWNERS[1], action);
       cleaner.register(OWNERS[2], action);
