@@ -91,6 +91,9 @@ final class Writes<K, V> implements LoadTarget<K, V> {
 
   @Override
   public void commit(Claim<V> load, K key, @Nullable V value) {
+    if (value != null) {
+      table.demand.filled(load.key().hashCode());
+    }
     Object refreshed = load.refreshed;
     if (load.isOvertaken() || (value == null && refreshed == null)) {
       return;

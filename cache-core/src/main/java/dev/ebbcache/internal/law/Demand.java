@@ -96,6 +96,14 @@ public final class Demand {
     }
   }
 
+  /** To be called when a load has given the key a value: a later put is no answer to its miss. */
+  public void filled(int hash) {
+    ReuseSampler current = samplerOf(hash);
+    if (current != null) {
+      current.forgetMiss(hash);
+    }
+  }
+
   /** To be called after each load, with the times of {@link System#nanoTime}. */
   public void loaded(long startNanos, long endNanos, int keyCount) {
     time(startNanos, endNanos, keyCount, loadNanos, loadedKeys);

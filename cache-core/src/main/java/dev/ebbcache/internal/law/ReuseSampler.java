@@ -74,23 +74,28 @@ final class ReuseSampler {
     }
   }
 
-  /** Returns when the key was last missed, if that is remembered and no put has followed it. */
+  /** Returns when the key was last missed, if that is remembered and nothing has answered it. */
   long put(int hash) {
     if (!enter(hash)) {
       return NO_MISS;
     }
     try {
       stack.use(hash);
-      int cell = hash & (OPEN_MISSES - 1);
-      if (missedHashes[cell] != hash || missedAt[cell] == 0) {
-        return NO_MISS;
-      }
-      long time = missedAt[cell];
-      missedAt[cell] = 0;
-      return time;
+      return forgetMiss(hash);
     } finally {
       busy.set(false);
     }
+  }
+
+  /** Returns when the key was missed. It needs no turn, since a race only loses a timing. */
+  long forgetMiss(int hash) {
+    int cell = hash & (OPEN_MISSES - 1);
+    long time = missedAt[cell];
+    if (missedHashes[cell] != hash || time == 0) {
+      return NO_MISS;
+    }
+    missedAt[cell] = 0;
+    return time;
   }
 
   /** Moves the counts so far into {@code total}, unless a lookup is being counted. */
