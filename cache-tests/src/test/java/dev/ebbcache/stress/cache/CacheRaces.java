@@ -3,7 +3,7 @@ package dev.ebbcache.stress.cache;
 import static org.openjdk.jcstress.annotations.Expect.ACCEPTABLE;
 
 import dev.ebbcache.cache.LoadingSoftCache;
-import dev.ebbcache.cache.SlotProbe;
+import dev.ebbcache.cache.SlotAccess;
 import dev.ebbcache.cache.SoftCache;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -22,7 +22,7 @@ import org.openjdk.jcstress.infra.results.LL_Result;
  */
 public final class CacheRaces {
   private static final LoadingSoftCache<Row, Object> CACHE =
-      SlotProbe.unbudgeted(
+      SlotAccess.unbudgeted(
           SoftCache.builder().protectedShare(1).executor(Runnable::run), Row::load);
 
   private CacheRaces() {}
@@ -109,7 +109,7 @@ public final class CacheRaces {
   @State
   public static class GetAgainstClearing {
     private final Row row = new Row().cached();
-    private final SlotProbe slot = new SlotProbe(CACHE, row);
+    private final SlotAccess slot = new SlotAccess(CACHE, row);
 
     @Actor
     public void collect() {
@@ -136,7 +136,7 @@ public final class CacheRaces {
   @State
   public static class GetAndProtectAgainstRemove {
     private final Row row = new Row().cached();
-    private final SlotProbe slot = new SlotProbe(CACHE, row);
+    private final SlotAccess slot = new SlotAccess(CACHE, row);
 
     @Actor
     public void remove() {

@@ -3,7 +3,7 @@ package dev.ebbcache.stress.map;
 import static dev.ebbcache.RemovalCause.COLLECTED;
 import static org.openjdk.jcstress.annotations.Expect.ACCEPTABLE;
 
-import dev.ebbcache.map.TableProbe;
+import dev.ebbcache.map.TableAccess;
 import dev.ebbcache.map.WeakKeyMap;
 import java.util.Map;
 import org.openjdk.jcstress.annotations.Actor;
@@ -28,11 +28,11 @@ public final class DrainRaces {
     private static final String EQUAL_KEY = new String("key");
 
     private final WeakKeyMap<String, String> map = WeakKeyMap.equalKeys().build();
-    private final TableProbe.Death death;
+    private final TableAccess.Death death;
 
     public DrainAgainstReinsertion() {
       map.put("key", "old");
-      death = TableProbe.deathOf(map, "key");
+      death = TableAccess.deathOf(map, "key");
       death.clearing().run();
     }
 
@@ -62,11 +62,11 @@ public final class DrainRaces {
     private static final String EQUAL_KEY = new String("key");
 
     private final Map<String, String> map = WeakKeyMap.equalKeys().build();
-    private final TableProbe.Death death;
+    private final TableAccess.Death death;
 
     public DeathAgainstOverwrite() {
       map.put("key", "old");
-      death = TableProbe.deathOf(map, "key");
+      death = TableAccess.deathOf(map, "key");
     }
 
     @Actor

@@ -2,7 +2,7 @@ package dev.ebbcache.stress.map;
 
 import static org.openjdk.jcstress.annotations.Expect.ACCEPTABLE;
 
-import dev.ebbcache.map.TableProbe;
+import dev.ebbcache.map.TableAccess;
 import dev.ebbcache.map.WeakKeyMap;
 import dev.ebbcache.map.WeakValueMap;
 import java.util.Map;
@@ -74,11 +74,11 @@ public final class ReadRaces {
   @State
   public static class GetAgainstOverwriteOfAWeakValue {
     private final Map<String, String> map = WeakValueMap.builder().build();
-    private final TableProbe.Death oldValue;
+    private final TableAccess.Death oldValue;
 
     public GetAgainstOverwriteOfAWeakValue() {
       map.put("key", "old");
-      oldValue = TableProbe.deathOf(map, "key");
+      oldValue = TableAccess.deathOf(map, "key");
     }
 
     @Actor
@@ -105,7 +105,7 @@ public final class ReadRaces {
   @State
   public static class GetAgainstRemove {
     private final Map<Integer, String> map = WeakKeyMap.equalKeys().build();
-    private final Integer[] keys = TableProbe.neighbours(map, 5);
+    private final Integer[] keys = TableAccess.neighbours(map, 5);
 
     public GetAgainstRemove() {
       for (Integer key : keys) {
@@ -135,7 +135,7 @@ public final class ReadRaces {
     private static final int PRESENT = 5;
 
     private final Map<Integer, String> map = WeakKeyMap.equalKeys().build();
-    private final Integer[] keys = TableProbe.neighbours(map, PRESENT + 1);
+    private final Integer[] keys = TableAccess.neighbours(map, PRESENT + 1);
 
     public GetAgainstResize() {
       for (int i = 0; i < PRESENT; i++) {
@@ -164,12 +164,12 @@ public final class ReadRaces {
   @State
   public static class GetAgainstClearing {
     private final Map<String, String> map = WeakKeyMap.equalKeys().build();
-    private final TableProbe.Death death;
+    private final TableAccess.Death death;
 
     public GetAgainstClearing() {
       map.put("Aa", "live");
       map.put("BB", "dying");
-      death = TableProbe.deathOf(map, "BB");
+      death = TableAccess.deathOf(map, "BB");
     }
 
     @Actor

@@ -2,7 +2,7 @@ package dev.ebbcache.tests.cache;
 
 import static org.jetbrains.lincheck.datastructures.ManagedStrategyGuaranteeKt.forClasses;
 
-import dev.ebbcache.cache.SlotProbe;
+import dev.ebbcache.cache.SlotAccess;
 import dev.ebbcache.cache.SoftCache;
 import java.util.HashMap;
 import java.util.Map;
@@ -85,7 +85,7 @@ class CacheLinearizabilityTest {
 
   public static final class View extends OneKey {
     public View() {
-      super(SlotProbe.<String, Integer>unbudgeted(SoftCache.builder(), key -> null).asMap());
+      super(SlotAccess.<String, Integer>unbudgeted(SoftCache.builder(), key -> null).asMap());
     }
   }
 }

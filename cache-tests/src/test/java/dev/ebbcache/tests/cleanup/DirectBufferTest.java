@@ -21,10 +21,10 @@ import org.junit.jupiter.api.Test;
 /** Small owners of large direct buffers, which give the collector no reason to run. */
 class DirectBufferTest {
   private static final int BUFFER_BYTES = 1 << 20;
-  private static final long BUDGET = 32L * BUFFER_BYTES;
+  private static final long LIMIT = 32L * BUFFER_BYTES;
 
   @OnEveryJvm
-  void abandonedBuffersStayWithinTheBudget(Jvm jvm) {
+  void abandonedBuffersStayWithinTheLimit(Jvm jvm) {
     jvm.scenario(Abandon.class).quickCompiler().heap("256m").run();
   }
 
@@ -43,7 +43,7 @@ class DirectBufferTest {
       Buffers buffers = new Buffers(ResourceCleaner.builder().budgetTimeout(PATIENCE));
       for (int i = 0; i < 256; i++) {
         buffers.allocateFor(new Object());
-        assertThat(buffers.bytesByTheJvm()).isBetween(0L, BUDGET);
+        assertThat(buffers.bytesByTheJvm()).isBetween(0L, LIMIT);
       }
 
       Waiting.collectOftenUntil(() -> buffers.cleaner.stats().outstandingBytes() == 0);
@@ -53,7 +53,7 @@ class DirectBufferTest {
 
   static final class Refused {
     private static final List<Object> OWNERS =
-        Stream.generate(Object::new).limit(BUDGET / BUFFER_BYTES).toList();
+        Stream.generate(Object::new).limit(LIMIT / BUFFER_BYTES).toList();
 
     public static void main(String[] args) throws Exception {
       Buffers buffers = new Buffers(ResourceCleaner.builder());
@@ -63,10 +63,10 @@ class DirectBufferTest {
           .isThrownBy(() -> buffers.allocateFor(new Object()))
           .withMessageContainingAll(
               "cannot register " + BUFFER_BYTES + " bytes",
-              BUDGET + " of its maximumBytes of " + BUDGET,
+              LIMIT + " of its maximumBytes of " + LIMIT,
               "within 1000 ms",
               "-XX:+DisableExplicitGC");
-      assertThat(buffers.bytesByTheJvm()).as("the refused buffer is freed").isEqualTo(BUDGET);
+      assertThat(buffers.bytesByTheJvm()).as("the refused buffer is freed").isEqualTo(LIMIT);
     }
   }
 
@@ -82,7 +82,7 @@ class DirectBufferTest {
     private final long bytesAtStart;
 
     Buffers(ResourceCleaner.Builder builder) throws ReflectiveOperationException {
-      cleaner = builder.maximumBytes(BUDGET).reportLeaks(false).build();
+      cleaner = builder.maximumBytes(LIMIT).reportLeaks(false).build();
       // Java 17 has no other way to free a direct buffer at once.
       Field field = Class.forName("sun.misc.Unsafe").getDeclaredField("theUnsafe");
       field.setAccessible(true);

@@ -3,12 +3,12 @@ package dev.ebbcache.cache;
 import dev.ebbcache.heap.HeapBudget;
 
 /** Lets stress tests see one entry from the inside, and play the collector's part for it. */
-public final class SlotProbe {
+public final class SlotAccess {
   private final Slot<?> slot;
   private final Runnable drain;
 
   /** Finds the slot that holds the key's value now. */
-  public <K, V> SlotProbe(SoftCache<K, V> cache, K key) {
+  public <K, V> SlotAccess(SoftCache<K, V> cache, K key) {
     SlotTable<K, V> table = ((ManualCache<K, V>) cache).table;
     Slot<V> found = table.find(key);
     slot = found;

@@ -5,11 +5,11 @@ import java.util.Map;
 import java.util.stream.IntStream;
 
 /** Lets stress tests aim at one part of a table, and play the collector and the drainer. */
-public final class TableProbe {
+public final class TableAccess {
   /** Keys that never die, and enough of them for a few dozen in each segment. */
   private static final List<Integer> KEYS = IntStream.range(0, 1_024).boxed().toList();
 
-  private TableProbe() {}
+  private TableAccess() {}
 
   /** Returns keys that share one slot array of the map. */
   public static Integer[] neighbours(Map<Integer, ?> map, int count) {
