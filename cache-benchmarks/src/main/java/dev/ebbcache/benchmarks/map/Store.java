@@ -26,6 +26,9 @@ interface Store {
       case "guava" -> new OfMap(new MapMaker().weakKeys().makeMap());
       case "caffeine" -> new OfMap(Caffeine.newBuilder().weakKeys().build().asMap());
       case "weakLockFree" -> new OfWeakLockFree(new WeakConcurrentMap<>(/* cleanerThread= */ true));
+      case "weakLockFreeFreshKeys" ->
+          new OfWeakLockFree(
+              new WeakConcurrentMap<>(/* cleanerThread= */ true, /* reuseKeys= */ false));
       default -> forEqualKeys(impl);
     };
   }
