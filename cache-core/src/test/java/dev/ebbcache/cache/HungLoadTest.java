@@ -92,6 +92,7 @@ class HungLoadTest extends SoftCacheFixture {
     cache.put("a", "old");
     var dropped = cache.refresh("a");
     queued.clear();
+    advance(Duration.ofSeconds(1));
 
     var next = cache.refresh("a");
     queued.forEach(Runnable::run);
@@ -99,6 +100,20 @@ class HungLoadTest extends SoftCacheFixture {
     assertThat(next).isCompletedWithValue("new");
     assertThat(dropped).isCompletedWithValue("new");
     assertThat(cache.getIfPresent("a")).isEqualTo("new");
+  }
+
+  @Test
+  void aBurstOfRefreshesQueuesOneTaskASecond() {
+    LoadingSoftCache<String, String> cache = build(builder().executor(queued::add), key -> "new");
+    cache.put("a", "old");
+    for (int i = 0; i < 25; i++) {
+      var unused = cache.refresh("a");
+      advance(Duration.ofMillis(100));
+    }
+
+    assertThat(queued).hasSize(3);
+    queued.forEach(Runnable::run);
+    assertThat(cache.stats().loadSuccessCount()).isOne();
   }
 
   @Test
@@ -110,6 +125,7 @@ class HungLoadTest extends SoftCacheFixture {
             (key, executor) -> calls.getAndIncrement() == 0 ? lost : completedFuture("new"));
     cache.put("a", "old");
     cache.refresh("a").completeExceptionally(new TimeoutException());
+    advance(Duration.ofSeconds(1));
 
     assertThat(cache.refresh("a")).isCompletedWithValue("new");
 

@@ -41,15 +41,13 @@ class SoftCacheRefreshTest extends SoftCacheFixture {
     advance(Duration.ofNanos(1));
     assertThat(cache.get("a")).isEqualTo("old");
     assertThat(cache.getIfPresent("a")).isEqualTo("old");
-    assertThat(queued).hasSize(1);
     var joined = cache.refresh("a");
 
-    runQueued();
+    queued.remove().run();
 
     assertThat(joined).isCompletedWithValue("new");
     assertThat(cache.get("a")).isEqualTo("new");
     assertThat(queued).isEmpty();
-    assertThat(cache.stats().loadSuccessCount()).isOne();
     assertThat(removals()).containsExactly(new Removal("a", "old", REPLACED));
   }
 
@@ -205,17 +203,11 @@ class SoftCacheRefreshTest extends SoftCacheFixture {
     var refresh = cache.refresh("a");
     lose("a", how);
 
-    runQueued();
+    queued.remove().run();
 
     assertThat(refresh).isCompletedWithValue("new");
     assertThat(cache.getIfPresentQuietly("a")).isEqualTo(stored);
-    assertThat(cache.stats().loadSuccessCount()).isOne();
-  }
-
-  private void runQueued() {
-    while (!queued.isEmpty()) {
-      queued.remove().run();
-    }
+    assertThat(queued).isEmpty();
   }
 
   private void lose(String key, String how) {

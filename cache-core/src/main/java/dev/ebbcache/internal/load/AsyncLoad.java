@@ -114,14 +114,18 @@ final class AsyncLoad<K, V> extends Caller<V> {
 
   private void queue(Claim<V> load, boolean own) {
     join(load);
-    // Whoever waits does not count on another's task, which the executor may have dropped.
-    if (own || (occasion != Occasion.STALE_READ && load.isUnattended())) {
+    if (own || (load.isUnattended() && triesAgain(load))) {
       try {
         execute(() -> runQueued(load), () -> dropUnlessTakenOver(load));
       } catch (Throwable refusal) {
         refuse(load, own, refusal);
       }
     }
+  }
+
+  /** Whoever waits does not count on another's task, which the executor may have dropped. */
+  private boolean triesAgain(Claim<V> load) {
+    return occasion == Occasion.REFRESH ? loads.timer.allowsRetry(load) : !isRefresh();
   }
 
   /** Fails this caller alone. Another may have taken the load over, or have a task of its own. */

@@ -26,6 +26,9 @@ final class LoadTimer<V> {
    */
   private static final Duration PATIENCE = Duration.ofMinutes(5);
 
+  /** Refreshes that come sooner after the last attempt only join it, so a burst fills no queue. */
+  private static final long RETRY_NANOS = 1_000_000_000;
+
   /** A constant, since the first use of a literal needs memory. */
   static final String REFRESH = "A refresh";
 
@@ -79,6 +82,19 @@ final class LoadTimer<V> {
       load.deadline = ticker.getAsLong() + (blocking ? NEVER_NANOS : limit.toNanos());
     }
     return won;
+  }
+
+  /**
+   * Whether a refresh may try an unattended load again, which renews the patience. A time-out ends
+   * such a load by itself.
+   */
+  boolean allowsRetry(Claim<V> load) {
+    long renewed = ticker.getAsLong() + limit.toNanos();
+    if (limited || renewed - load.deadline < RETRY_NANOS) {
+      return false;
+    }
+    load.deadline = renewed;
+    return true;
   }
 
   /** For a load that a thread waits for. A thread notices by itself that a claim is abandoned. */
