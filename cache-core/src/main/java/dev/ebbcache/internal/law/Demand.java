@@ -80,27 +80,33 @@ public final class Demand {
   public void missed(int hash) {
     ReuseSampler current = samplerOf(hash);
     if (current != null) {
-      current.missed(hash, clock.getAsLong());
+      current.missed(hash);
+      // Last here and first in put, so that the sampler's work is no part of the time.
+      current.openMisses.open(hash, clock.getAsLong());
     }
   }
 
   /** To be called when the application stores a value that the cache did not load. */
   public void put(int hash) {
     ReuseSampler current = samplerOf(hash);
-    long missedAt = current == null ? ReuseSampler.NO_MISS : current.put(hash);
-    if (missedAt != ReuseSampler.NO_MISS) {
+    if (current == null) {
+      return;
+    }
+    long missedAt = current.openMisses.answer(hash);
+    if (missedAt != OpenMisses.NONE) {
       long now = clock.getAsLong();
       if (now - missedAt < LONGEST_REFILL_NANOS) {
         time(missedAt, now, 1, refillNanos, refilledKeys);
       }
     }
+    current.put(hash);
   }
 
   /** To be called when a load has given the key a value: a later put is no answer to its miss. */
   public void filled(int hash) {
     ReuseSampler current = samplerOf(hash);
     if (current != null) {
-      current.forgetMiss(hash);
+      current.openMisses.answer(hash);
     }
   }
 

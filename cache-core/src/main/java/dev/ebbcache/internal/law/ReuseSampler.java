@@ -11,8 +11,6 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * felt. A thread that finds another inside does not wait, and its lookup goes uncounted.
  */
 final class ReuseSampler {
-  static final long NO_MISS = Long.MIN_VALUE;
-
   private static final int FIRST_LEVEL = 3;
 
   /** A sample takes about 100 ns, so at this interval sampling costs 2% of one processor. */
@@ -21,17 +19,12 @@ final class ReuseSampler {
   /** Speed alone never thins the sample beyond this, or a small cache would have none left. */
   private static final int BRISK_LEVEL = 8;
 
-  private static final int OPEN_MISSES = 64;
+  /** Kept here so that they go with the sample when the cache is idle. */
+  final OpenMisses openMisses = new OpenMisses();
 
   private final Demand demand;
   private final AtomicBoolean busy = new AtomicBoolean();
   private final Reuses counts = new Reuses();
-
-  /** Recent misses that a put may follow. One overwrites another that has the same low bits. */
-  private final int[] missedHashes = new int[OPEN_MISSES];
-
-  private final long[] missedAt = new long[OPEN_MISSES];
-
   private final RecencyStack stack = new RecencyStack();
   private int level = FIRST_LEVEL;
   private long compactedAt;
@@ -62,40 +55,24 @@ final class ReuseSampler {
     }
   }
 
-  void missed(int hash, long now) {
+  void missed(int hash) {
     if (enter(hash)) {
       try {
         count(stack.use(hash));
-        missedHashes[hash & (OPEN_MISSES - 1)] = hash;
-        missedAt[hash & (OPEN_MISSES - 1)] = now;
       } finally {
         busy.set(false);
       }
     }
   }
 
-  /** Returns when the key was last missed, if that is remembered and nothing has answered it. */
-  long put(int hash) {
-    if (!enter(hash)) {
-      return NO_MISS;
+  void put(int hash) {
+    if (enter(hash)) {
+      try {
+        stack.use(hash);
+      } finally {
+        busy.set(false);
+      }
     }
-    try {
-      stack.use(hash);
-      return forgetMiss(hash);
-    } finally {
-      busy.set(false);
-    }
-  }
-
-  /** Returns when the key was missed. It needs no turn, since a race only loses a timing. */
-  long forgetMiss(int hash) {
-    int cell = hash & (OPEN_MISSES - 1);
-    long time = missedAt[cell];
-    if (missedHashes[cell] != hash || time == 0) {
-      return NO_MISS;
-    }
-    missedAt[cell] = 0;
-    return time;
   }
 
   /** Moves the counts so far into {@code total}, unless a lookup is being counted. */
