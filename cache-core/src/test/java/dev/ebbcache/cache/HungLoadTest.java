@@ -14,6 +14,8 @@ import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
@@ -114,6 +116,49 @@ class HungLoadTest extends SoftCacheFixture {
     assertThat(queued).hasSize(3);
     queued.forEach(Runnable::run);
     assertThat(cache.stats().loadSuccessCount()).isOne();
+  }
+
+  @Test
+  void refusedRetriesDoNotPutOffTheEndOfADroppedRefresh() {
+    LoadingSoftCache<String, String> cache = buildWithRoomForOneTask();
+    var dropped = cache.refresh("a");
+    for (int minute = 0; minute < 4; minute++) {
+      advance(MINUTE);
+      assertThat(cache.refresh("a")).isCompletedExceptionally();
+    }
+    assertThat(dropped).isNotDone();
+
+    advance(MINUTE);
+    cache.cleanUp();
+
+    until(dropped::isDone);
+    assertThatThrownBy(dropped::join).hasCauseInstanceOf(RejectedExecutionException.class);
+  }
+
+  @Test
+  void aRefusedRetryIsNotKept() {
+    LoadingSoftCache<String, String> cache = buildWithRoomForOneTask();
+    var waiting = cache.refresh("a");
+    advance(MINUTE);
+    var refused = new WeakReference<>(cache.refresh("a"));
+
+    collectUntil(() -> refused.refersTo(null));
+
+    queued.remove().run();
+    assertThat(waiting).isCompletedWithValue("new");
+  }
+
+  private LoadingSoftCache<String, String> buildWithRoomForOneTask() {
+    Executor executor =
+        task -> {
+          if (!queued.isEmpty()) {
+            throw new RejectedExecutionException("The queue is full");
+          }
+          queued.add(task);
+        };
+    LoadingSoftCache<String, String> cache = build(builder().executor(executor), key -> "new");
+    cache.put("a", "old");
+    return cache;
   }
 
   @Test

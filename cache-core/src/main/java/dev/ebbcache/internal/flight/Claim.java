@@ -50,6 +50,9 @@ public final class Claim<V> extends Flight {
   /** When a load is out of time, by its cache's ticker. */
   public volatile long deadline;
 
+  /** When a load was last queued or taken over, by the same ticker. */
+  public volatile long triedAt;
+
   /** Whether the deadline counts even though the cache has no time-out. */
   public volatile boolean timed;
 
@@ -91,6 +94,15 @@ public final class Claim<V> extends Flight {
       }
     }
     return false;
+  }
+
+  /** Returns true to the first caller that comes {@code interval} or more after the last try. */
+  public synchronized boolean tryAgain(long now, long interval) {
+    boolean due = now - triedAt >= interval;
+    if (due) {
+      triedAt = now;
+    }
+    return due;
   }
 
   /**

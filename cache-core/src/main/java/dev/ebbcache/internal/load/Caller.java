@@ -47,7 +47,9 @@ abstract class Caller<V> extends Claim.Follower<V> implements Task {
 
   final CompletableFuture<V> start() {
     ask();
-    if (!future.isDone()) {
+    if (future.isDone()) {
+      leave(/* timedOut= */ false); // It may have joined a load before its own task was refused.
+    } else {
       var unused = future.whenComplete((result, thrown) -> leave(/* timedOut= */ false));
     }
     return future;

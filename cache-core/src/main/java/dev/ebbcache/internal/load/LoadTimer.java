@@ -79,22 +79,17 @@ final class LoadTimer<V> {
   boolean takeOver(Claim<V> load, boolean blocking) {
     boolean won = load.takeOver();
     if (won && !limited) {
-      load.deadline = ticker.getAsLong() + (blocking ? NEVER_NANOS : limit.toNanos());
+      allow(load, blocking ? NEVER_NANOS : limit.toNanos());
     }
     return won;
   }
 
   /**
-   * Whether a refresh may try an unattended load again, which renews the patience. A time-out ends
-   * such a load by itself.
+   * Whether a refresh may queue an unattended load again. A time-out ends such a load by itself.
+   * The deadline stays, since this task may never start either.
    */
   boolean allowsRetry(Claim<V> load) {
-    long renewed = ticker.getAsLong() + limit.toNanos();
-    if (limited || renewed - load.deadline < RETRY_NANOS) {
-      return false;
-    }
-    load.deadline = renewed;
-    return true;
+    return !limited && load.tryAgain(ticker.getAsLong(), RETRY_NANOS);
   }
 
   /** For a load that a thread waits for. A thread notices by itself that a claim is abandoned. */
@@ -107,9 +102,15 @@ final class LoadTimer<V> {
   /** For a load that is queued, or that waits for a future. One with a thread has all it needs. */
   void limitPatience(Claim<V> load) {
     if (!limited && !load.timed) {
-      load.deadline = ticker.getAsLong() + limit.toNanos();
+      allow(load, limit.toNanos());
       load.timed = true;
     }
+  }
+
+  private void allow(Claim<V> load, long nanos) {
+    long now = ticker.getAsLong();
+    load.triedAt = now;
+    load.deadline = now + nanos;
   }
 
   /** For a claim that has a follower or a deadline. */
