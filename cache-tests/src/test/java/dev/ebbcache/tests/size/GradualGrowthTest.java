@@ -7,6 +7,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.ebbcache.cache.SoftCache;
 import dev.ebbcache.drain.Drainer;
+import dev.ebbcache.tests.fork.Collector;
 import dev.ebbcache.tests.fork.Jvm;
 import dev.ebbcache.tests.fork.MemoryHog;
 import dev.ebbcache.tests.fork.OnEveryJvm;
@@ -19,7 +20,18 @@ import org.junit.jupiter.api.Test;
 /** Protection must never be why an application runs out of memory. */
 @Tag("slow")
 class GradualGrowthTest {
-  private static final int CHUNK = 8 << 10;
+  private static final int STEP_BYTES = 8 << 10;
+
+  /**
+   * ZGC leaves a page alone while little of it is dead, so cached values and garbage that died
+   * among the application's data would take a random part of the heap with them. Arrays of over 256
+   * KB get pages apart from the small objects.
+   */
+  private static final int STEPS_PER_ARRAY_ON_ZGC = 34;
+
+  /** So that a few pages of 2 MB are well within the margin. The hot values still fill the cap. */
+  private static final String HEAP_ON_ZGC = "384m";
+
   private static final int HOT_KEYS = 600;
   private static final int HOT_BYTES = 100_000;
   private static final int COLD_KEYS = 100_000;
@@ -47,8 +59,13 @@ class GradualGrowthTest {
 
   /** Each in a new JVM, since collectors adapt to what they have seen. */
   private static double reach(Jvm jvm, Class<?> main, double goal) {
+    boolean zgc = jvm.collector() == Collector.ZGC;
     String output =
-        jvm.scenario(main).heap("192m").quickCompiler().args(Double.toString(goal)).run();
+        jvm.scenario(main)
+            .heap(zgc ? HEAP_ON_ZGC : "192m")
+            .quickCompiler()
+            .args(Double.toString(goal), Integer.toString(zgc ? STEPS_PER_ARRAY_ON_ZGC : 1))
+            .run();
     String last = output.substring(output.indexOf(REACHED) + REACHED.length());
     return Double.parseDouble(last.lines().findFirst().orElseThrow());
   }
@@ -59,7 +76,7 @@ class GradualGrowthTest {
           Caffeine.newBuilder().softValues().executor(Runnable::run).build();
       Application application = new Application(key -> cache.get(key, Application::load));
       application.warmUp();
-      application.growAndReport(args[0]);
+      application.growAndReport(args);
     }
   }
 
@@ -70,7 +87,7 @@ class GradualGrowthTest {
       application.warmUp();
       Drainer.shared().flush(PATIENCE);
       assertThat(cache.stats().protectedCount()).isPositive();
-      application.growAndReport(args[0]);
+      application.growAndReport(args);
     }
   }
 
@@ -91,8 +108,8 @@ class GradualGrowthTest {
 
   /** Asks for a few large values often, and for many small ones seldom. */
   private static final class Application {
-    /** Holds the growth to about a heap a second. */
-    private static final int CHUNKS_PER_MILLISECOND = 24;
+    /** Holds the growth to about 200 MB a second. */
+    private static final int STEPS_PER_MILLISECOND = 24;
 
     private final Function<Integer, byte[]> cache;
     private final SplittableRandom random = new SplittableRandom(1);
@@ -112,20 +129,24 @@ class GradualGrowthTest {
       }
     }
 
-    void growAndReport(String goal) {
-      double reached = growTo(Double.parseDouble(goal));
+    void growAndReport(String[] args) {
+      double reached = growTo(Double.parseDouble(args[0]), Integer.parseInt(args[1]));
       System.out.println(REACHED + reached);
     }
 
     /** Returns the share of the heap that it held at the end, or when memory ran out. */
-    private double growTo(double share) {
-      byte[][] held = new byte[(int) Math.ceil(share * (double) HEAP / CHUNK)][];
+    private double growTo(double share, int stepsPerArray) {
+      int arrayBytes = stepsPerArray * STEP_BYTES;
+      byte[][] held = new byte[(int) Math.ceil(share * (double) HEAP / arrayBytes)][];
       int count = 0;
       try {
-        for (; count < held.length; count++) {
-          held[count] = new byte[CHUNK];
+        for (int step = 0; count < held.length; step++) {
+          if (step % stepsPerArray == 0) {
+            held[count] = new byte[arrayBytes];
+            count++;
+          }
           request(HOT_KEYS + random.nextInt(COLD_KEYS));
-          if (count % CHUNKS_PER_MILLISECOND == 0) {
+          if (step % STEPS_PER_MILLISECOND == 0) {
             request(random.nextInt(HOT_KEYS));
             LockSupport.parkNanos(1_000_000);
           }
@@ -133,7 +154,7 @@ class GradualGrowthTest {
       } catch (OutOfMemoryError full) {
         // That is the end which is being measured.
       }
-      return (double) count * CHUNK / (double) HEAP;
+      return (double) count * arrayBytes / (double) HEAP;
     }
 
     private void request(int key) {
