@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ebbcache.internal.size.TableFixture;
+import dev.ebbcache.testing.Gate;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -40,16 +41,20 @@ class ProtectedSetTest extends TableFixture {
     return requireNonNull(table.get(key));
   }
 
+  /** The housekeeper waits for each batch, since hits that race with it may be lost. */
   private void hit(LongStream keys) {
     set.beforeStore();
     long[] all = keys.toArray();
-    for (int i = 0; i < all.length; i++) {
-      set.recordHit(entry(all[i]));
-      if (i % HITS_PER_FLUSH == 0) {
-        flush();
+    for (int from = 0; from < all.length; from += HITS_PER_FLUSH) {
+      Gate gate = new Gate();
+      var unused = lane.schedule(gate, 0);
+      gate.awaitEntry();
+      for (int i = from; i < Math.min(all.length, from + HITS_PER_FLUSH); i++) {
+        set.recordHit(entry(all[i]));
       }
+      gate.open();
+      flush();
     }
-    flush();
   }
 
   /** Four hits in five go to the hundred keys from {@code firstHot}. */
